@@ -1,0 +1,3 @@
+from framewarden.cli.main import main
+
+main()

@@ -1,0 +1,74 @@
+"""The `framewarden` command."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from framewarden import __version__
+from framewarden.cli import commands
+from framewarden.model.errors import InputError
+
+_EXTRAS = {
+    "demo": {"amqtt"},
+    "netconf": {"asyncssh", "defusedxml"},
+    "planning": {
+        "contourpy",
+        "jinja2",
+        "matplotlib",
+        "openpyxl",
+        "PIL",
+        "pyproj",
+        "rasterio",
+        "shapely",
+    },
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"framewarden {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Keep a private LTE or 5G TDD station in step with its neighbours.
+
+    Exit status: 0 fine, 1 a violation was found, 2 bad input.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,  # they would print local variables, secrets among them
+        rich_markup_mode=None,
+    )
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        build_app()(arguments, prog_name="framewarden")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        extra = next((name for name, packages in _EXTRAS.items() if package in packages), None)
+        if extra is None:
+            raise
+        print(
+            f"This needs {package}: install framewarden with its '{extra}' extra.", file=sys.stderr
+        )
+        sys.exit(2)

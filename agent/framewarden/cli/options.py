@@ -1,0 +1,9 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

@@ -1,0 +1,1 @@
+"""The loop, its journal, and what it serves over HTTP."""

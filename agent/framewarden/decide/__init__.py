@@ -1,0 +1,1 @@
+"""Verdicts, caps, alarms and actions: pure functions of snapshots and a time passed in."""

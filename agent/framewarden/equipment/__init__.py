@@ -1,0 +1,1 @@
+"""Talking to stations and clocks, one file a protocol."""

@@ -1,0 +1,1 @@
+"""MQTT, signatures and the register of neighbours."""

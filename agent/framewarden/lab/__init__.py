@@ -1,0 +1,1 @@
+"""A simulated station and an embedded broker, for the demo and the tests."""

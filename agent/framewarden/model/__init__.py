@@ -1,0 +1,1 @@
+"""Stations, declarations and rulebooks, and reading the files that people write."""

@@ -1,0 +1,110 @@
+"""The base of every model, and the field types that many share."""
+
+import difflib
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    StringConstraints,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a document came from; passed to pydantic as the validation context."""
+
+    folder: Path | None = None  # None: not our own file, so it may not name files or secrets
+    ignore_unknown_keys: bool = False
+
+
+FROM_NETWORK = Origin(ignore_unknown_keys=True)  # a newer peer may add fields
+
+
+def origin_of(info: ValidationInfo) -> Origin:
+    return info.context if isinstance(info.context, Origin) else Origin()
+
+
+def key_error(key: str | tuple[str | int, ...], problem: str) -> PydanticCustomError:
+    """For a model's validator to raise, so that the message points at one key's line."""
+    keys = key if isinstance(key, tuple) else (key,)
+    return PydanticCustomError("key", "{problem}", {"keys": keys, "problem": problem})
+
+
+def suggest(word: str, known: list[str]) -> str:
+    """The end of a message about a word that is not among the known ones."""
+    longer = [name for name in known if word and name.startswith(word.lower())]
+    close = longer or difflib.get_close_matches(word.lower(), known, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"expected one of: {', '.join(known)}"
+
+
+def _is_numeric(annotation: Any) -> bool:
+    if annotation in (int, float):
+        return True
+    parts = get_args(annotation)
+    return bool not in parts and str not in parts and any(_is_numeric(part) for part in parts)
+
+
+@cache
+def _keys(model: type[BaseModel]) -> tuple[frozenset[str], frozenset[str]]:
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    numeric = (key for key, field in fields.items() if _is_numeric(field.annotation))
+    return frozenset(fields), frozenset(numeric)
+
+
+class Model(BaseModel):
+    """Immutable, finite, and strict about keys."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        hide_input_in_errors=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any, info: ValidationInfo) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known, numeric = _keys(cls)
+        for key, value in data.items():
+            if key in numeric:
+                if isinstance(value, bool):
+                    raise key_error(key, f"expected a number, got {str(value).lower()}")
+                if isinstance(value, str) and not value.isascii():
+                    data = {**data, key: unicodedata.normalize("NFKC", value).replace("−", "-")}
+            elif key not in known and not origin_of(info).ignore_unknown_keys:
+                raise key_error(str(key), f"unknown key; {suggest(str(key), sorted(known))}")
+        return data
+
+
+def _printable(text: str) -> str:
+    if not text.replace("\u3000", " ").isprintable():
+        raise ValueError("expected printable text on one line")
+    return unicodedata.normalize("NFC", text)
+
+
+def _beside_file(path: Path, info: ValidationInfo) -> Path:
+    if "\0" in str(path):
+        raise ValueError("expected a path, got text with a NUL character")
+    folder = origin_of(info).folder
+    return path if folder is None else folder / path
+
+
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=64),
+    AfterValidator(_printable),
+]
+Sentence = Annotated[str, StringConstraints(max_length=500), AfterValidator(_printable)]
+RelativePath = Annotated[Path, AfterValidator(_beside_file)]

@@ -1,0 +1,35 @@
+"""Secrets: written in place, or taken from the environment or a file. They never print."""
+
+import os
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, SecretStr, ValidationInfo
+
+from framewarden.model.base import origin_of
+from framewarden.model.errors import InputError
+from framewarden.model.text import read_text
+
+
+def _fetch(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str | SecretStr):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value)
+    folder = origin_of(info).folder
+    match value:
+        case {"env": str(name), **rest} if folder and not rest:
+            if not os.environ.get(name):
+                raise ValueError(f"the environment variable {name} is not set")
+            return os.environ[name]
+        case {"file": str(name), **rest} if folder and not rest:
+            try:
+                secret = read_text(folder / name).strip()
+            except InputError as error:
+                raise ValueError(str(error)) from None
+            if not secret:
+                raise ValueError(f"{folder / name} is empty")
+            return secret
+    raise ValueError("expected text, {env: NAME} or {file: PATH}")
+
+
+Secret = Annotated[SecretStr, BeforeValidator(_fetch)]

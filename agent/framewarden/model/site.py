@@ -1,0 +1,132 @@
+"""The site file."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from framewarden.model.base import Model, RelativePath, key_error, suggest
+from framewarden.model.conditions import Conditions
+from framewarden.model.driver import DriverSettings
+from framewarden.model.enforcement import EnforcementSettings
+from framewarden.model.mqtt import MqttSettings
+from framewarden.model.on_air import Neighbour, OnAir
+from framewarden.model.planning import PlanningSettings
+from framewarden.model.relocation import AgreedSite
+from framewarden.model.secret import Secret
+from framewarden.model.station import FixedReceiver, Station, StationKey
+from framewarden.model.timing import ClockSettings, TimingSettings
+from framewarden.model.yamlfile import load_yaml
+
+
+class HttpSettings(Model):
+    listen: str = "127.0.0.1:9787"
+    token: Secret | None = None  # None: one is made in the state folder
+
+    @field_validator("listen")
+    @classmethod
+    def _host_and_port(cls, listen: str) -> str:
+        match = re.fullmatch(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):([0-9]{1,5})", listen)
+        if not match or int(match[2]) > 65535:
+            raise ValueError(f"expected HOST:PORT, such as 127.0.0.1:9787, got {listen!r}")
+        return listen
+
+    @property
+    def address(self) -> tuple[str, int]:
+        host, _, port = self.listen.rpartition(":")
+        return host.strip("[]"), int(port)
+
+
+class LocalStation(Station):
+    """One of our own stations, with how to reach it."""
+
+    driver: DriverSettings | None = None
+    timing: TimingSettings = TimingSettings()
+    agreed_sites: tuple[AgreedSite, ...] = ()
+
+    @property
+    def public(self) -> Station:
+        """Only what neighbours may see."""
+        return Station.model_construct(**{key: getattr(self, key) for key in Station.model_fields})
+
+
+def _neighbour_kind(value: Any) -> str:
+    has_kind = "kind" in value if isinstance(value, dict) else hasattr(value, "kind")
+    return "<receiver>" if has_kind else "<station>"
+
+
+ListedNeighbour = Annotated[
+    Annotated[Station, Tag("<station>")] | Annotated[FixedReceiver, Tag("<receiver>")],
+    Discriminator(_neighbour_kind),
+]
+
+
+class Site(Conditions):
+    version: Literal[1] = 1
+    mode: Literal["observe", "enforce"] = "observe"
+    state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
+    poll_interval_s: float = Field(default=1, ge=0.001, le=3600)
+    http: HttpSettings = HttpSettings()
+    mqtt: MqttSettings | None = None
+    enforcement: EnforcementSettings = EnforcementSettings()
+    planning: PlanningSettings = PlanningSettings()
+    clocks: tuple[ClockSettings, ...] = ()
+    stations: tuple[LocalStation, ...] = Field(min_length=1)
+    neighbours: tuple[ListedNeighbour, ...] = ()
+
+    @field_validator("clocks", "neighbours", "agreements", mode="before")
+    @classmethod
+    def _nothing_listed(cls, value: Any) -> Any:
+        return () if value is None else value
+
+    @model_validator(mode="after")
+    def _names_are_unique(self) -> Self:
+        for section, names in (
+            ("clocks", [clock.id for clock in self.clocks]),
+            ("stations", [station.id for station in self.stations]),
+        ):
+            for index, name in enumerate(names):
+                if name in names[:index]:
+                    raise key_error((section, index, "id"), f"'{name}' is used twice")
+        seen: set[StationKey] = {station.key for station in self.stations}
+        for index, neighbour in enumerate(self.neighbours):
+            if neighbour.key in seen:
+                raise key_error(("neighbours", index, "id"), f"'{neighbour.id}' is used twice")
+            seen.add(neighbour.key)
+        return self
+
+    @model_validator(mode="after")
+    def _references_exist(self) -> Self:
+        services = list(self.rulebook.services)
+        for section in ("stations", "neighbours"):
+            for index, entry in enumerate(getattr(self, section)):
+                if isinstance(entry, Station) and entry.service not in services:
+                    problem = f"'{entry.service}' is unknown; {suggest(entry.service, services)}"
+                    raise key_error((section, index, "service"), problem)
+        clocks = [clock.id for clock in self.clocks]
+        for index, station in enumerate(self.stations):
+            for name in station.timing.fed_by:
+                if name not in clocks:
+                    keys = ("stations", index, "timing", "fed_by")
+                    raise key_error(keys, f"'{name}' is not listed under clocks")
+        return self
+
+    @property
+    def conditions(self) -> Conditions:
+        """Only what an assessment depends on: no addresses and no secrets."""
+        values = {key: getattr(self, key) for key in Conditions.model_fields}
+        return Conditions.model_construct(**values)
+
+    def stations_as_written(self) -> list[OnAir]:
+        return [OnAir.as_written(station.public, self.rulebook) for station in self.stations]
+
+    def neighbours_as_written(self) -> list[Neighbour]:
+        return [
+            OnAir.as_written(entry, self.rulebook) if isinstance(entry, Station) else entry
+            for entry in self.neighbours
+        ]
+
+
+def load_site(path: Path) -> Site:
+    return load_yaml(path, Site)

@@ -1,0 +1,75 @@
+"""What the radio engine needs to know of a station or a fixed receiver."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from framewarden.model.antenna import Antenna
+from framewarden.model.base import Model, Name, key_error
+from framewarden.model.frame import Frame, OffsetTs, Pattern
+
+Environment = Literal["urban", "suburban", "open"]
+StationKey = tuple[str, str]  # operator, id: ids are unique only within an operator
+
+
+class Position(Model):
+    """WGS 84 degrees."""
+
+    lat: float
+    lon: float = Field(ge=-180, le=180)
+
+    @model_validator(mode="after")
+    def _on_earth(self) -> Self:
+        if abs(self.lat) > 90:
+            hint = "; are lat and lon swapped?" if abs(self.lon) <= 90 else ""
+            raise key_error("lat", f"expected -90 to 90, got {self.lat:g}{hint}")
+        return self
+
+
+class Channel(Model):
+    centre_mhz: float = Field(ge=30, le=100_000)
+    bandwidth_mhz: float = Field(ge=0.001, le=2000)
+
+
+class Carrier(Channel):
+    power_dbm: float = Field(ge=-50, le=80)  # licensed total conducted power: the ceiling
+
+
+class Policy(Model):
+    """What a station asks of its neighbours. A key left out asks what the rulebook asks."""
+
+    accepted_patterns: tuple[Pattern, ...] | None = Field(default=None, min_length=1, max_length=32)
+    offset_ts: OffsetTs | None = None
+    tolerance_ns: int | None = Field(default=None, gt=0, le=10_000_000)
+    du_target_db: float | None = Field(default=None, ge=-100, le=100)
+
+
+class Installation(Model):
+    """Anything with an owner and an antenna."""
+
+    id: Name
+    operator: Name
+    position: Position
+    antenna: Antenna
+
+    @property
+    def key(self) -> StationKey:
+        return self.operator, self.id
+
+
+class Station(Installation):
+    service: Name
+    carrier: Carrier
+    frame: Frame
+    coverage_radius_m: float | None = Field(default=None, gt=0, le=100_000)
+    indoor: bool = False
+    airborne_handset_height_m: float | None = Field(default=None, gt=0, le=1000)
+    policy: Policy = Policy()
+
+
+class FixedReceiver(Installation):
+    """A broadcast link or an earth station: it only listens, and has no frame."""
+
+    kind: Literal["fixed-receiver"]
+    carrier: Channel
+    permitted_dbm_per_mhz: float = Field(ge=-250, le=0)

@@ -1,0 +1,189 @@
+"""Reading a YAML file into a model, with one message that names the file, line and key."""
+
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from framewarden.model.base import Origin, suggest
+from framewarden.model.errors import InputError
+from framewarden.model.text import read_text
+
+T = TypeVar("T")
+Keys = Sequence[str | int]
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]+)?")
+_MAX_VALUES = 2_000_000  # aliases can make a small file expand without end
+_MAX_BRACKET_DEPTH = 100  # the C parser recurses without a guard
+
+
+class _Malformed(Exception):
+    def __init__(self, node: yaml.Node, problem: str) -> None:
+        super().__init__(problem)
+        self.line = node.start_mark.line + 1
+
+
+def load_yaml(path: Path, model: type[T] | TypeAdapter[T]) -> T:
+    """Paths inside the file are taken as relative to it."""
+    root, data = _parse(path)
+    adapter = model if isinstance(model, TypeAdapter) else TypeAdapter(model)
+    try:
+        return adapter.validate_python(data, context=Origin(folder=path.absolute().parent))
+    except ValidationError as error:
+        keys, problem = describe(error)
+        line, name = _locate(root, keys, last_may_be_absent=problem.startswith("missing"))
+        raise InputError(f"{path}:{line}: {name + ': ' if name else ''}{problem}") from None
+
+
+def find_yaml(name: str, shipped_in: str, folder: Path | None) -> Path:
+    """A file that ships in `policies` or `drivers`, by name; or the user's own, by path."""
+    if name.endswith((".yaml", ".yml")):
+        return (folder or Path()) / name
+    shipped = Path(str(files("framewarden") / shipped_in))
+    known = sorted(path.stem for path in shipped.glob("*.yaml"))
+    if name not in known:
+        raise InputError(f"'{name}' is unknown; {suggest(name, known)} (or give a .yaml file)")
+    return shipped / f"{name}.yaml"
+
+
+def describe(error: ValidationError) -> tuple[Keys, str]:
+    """The keys that lead to the first problem, and the problem in a user's words."""
+    first = error.errors()[0]
+    keys, context = first["loc"], first.get("ctx", {})
+    match first["type"]:
+        case "key":
+            return (*keys, *context["keys"]), first["msg"]
+        case "union_tag_invalid":
+            known = re.findall(r"'([^']*)'", context["expected_tags"])
+            tag = context["tag"]
+            return (*keys, *_tag_key(first)), f"'{tag}' is unknown; {suggest(tag, known)}"
+        case "union_tag_not_found":
+            return (*keys, *_tag_key(first)), "missing; this key is required"
+        case "missing":
+            return keys, "missing; this key is required"
+        case "value_error":
+            return keys, str(context["error"])
+        case "model_type" | "dict_type" | "model_attributes_type":
+            return keys, "expected a block of keys and values"
+        case "tuple_type" | "list_type":
+            return keys, "expected a list"
+        case "too_short":
+            return keys, f"expected a list of at least {context['min_length']}"
+    problem = re.sub(r"^\w+ should (be|have) ", "expected ", first["msg"])
+    problem = re.sub(r"a valid (number|integer|boolean|string).*", r"a valid \1", problem)
+    problem = re.sub(r"^expected (?=greater|less)", "expected a number ", problem)
+    value = first["input"]
+    if value is None:
+        return keys, f"{problem}, got nothing"
+    return keys, f"{problem}, got {value!r:.60}" if isinstance(
+        value, str | int | float
+    ) else problem
+
+
+def _tag_key(error: ErrorDetails) -> list[str]:
+    return re.findall(r"^'(\w+)'$", error["ctx"]["discriminator"])
+
+
+def _parse(path: Path) -> tuple[yaml.Node, Any]:
+    text = read_text(path)
+    try:
+        _refuse_deep_nesting(text, path)
+        root = yaml.compose(text, Loader=_LOADER)
+        if root is None:
+            raise InputError(f"{path}:1: the file is empty")
+        return root, _Builder().build(root)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(
+            f"{path}:{line}: not valid YAML: {error.problem}{_hint(text, line)}"
+        ) from None
+    except yaml.reader.ReaderError as error:
+        line = text.encode().count(b"\n", 0, error.position) + 1
+        raise InputError(f"{path}:{line}: not valid YAML: {error.reason}") from None
+    except _Malformed as error:
+        raise InputError(f"{path}:{error.line}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}:1: nested too deeply, or an alias refers to itself") from None
+
+
+def _refuse_deep_nesting(text: str, path: Path) -> None:
+    depth = 0
+    for bracket in re.finditer(r"[][{}]", text):
+        depth = depth + 1 if bracket[0] in "[{" else max(0, depth - 1)
+        if depth > _MAX_BRACKET_DEPTH:
+            line = text.count("\n", 0, bracket.start()) + 1
+            raise InputError(f"{path}:{line}: nested too deeply")
+
+
+def _hint(text: str, line: int) -> str:
+    nearby = "".join(text.split("\n")[max(0, line - 2) : line])
+    for char, name in (("\t", "a tab"), ("\u3000", "a full-width space"), ("：", "'：'")):
+        if char in nearby:
+            return f" (there is {name} here; YAML needs plain spaces and ':')"
+    return ""
+
+
+class _Builder:
+    """Builds plain data. YAML's own rules would read the names `no` and `007` as False and 7."""
+
+    def __init__(self) -> None:
+        self._values = 0
+
+    def build(self, node: yaml.Node) -> Any:
+        self._values += 1
+        if self._values > _MAX_VALUES:
+            raise _Malformed(node, f"more than {_MAX_VALUES:,} values")
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item) for item in node.value]
+        text: str = node.value
+        if getattr(node, "style", None):
+            return text
+        if _NUMBER.fullmatch(text):
+            number = float(text) if "." in text else int(text)
+            # Otherwise it stays text, and a numeric field converts it.
+            return number if str(number) == text else text
+        return _WORDS.get(text.lower(), text)
+
+    def _mapping(self, node: yaml.MappingNode) -> dict[Any, Any]:
+        own: dict[Any, Any] = {}
+        merged: dict[Any, Any] = {}
+        for key_node, value_node in node.value:
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise _Malformed(key_node, "expected a plain key")
+            key, value = self.build(key_node), self.build(value_node)
+            if key == "<<":
+                for block in value if isinstance(value, list) else [value]:
+                    if not isinstance(block, dict):
+                        raise _Malformed(key_node, "<<: expected a block of keys to merge")
+                    merged = block | merged
+            elif key in own:
+                raise _Malformed(key_node, f"{key}: given twice in one block")
+            else:
+                own[key] = value
+        return merged | own
+
+
+def _locate(node: yaml.Node, keys: Keys, *, last_may_be_absent: bool) -> tuple[int, str]:
+    """Keys that are not in the file are pydantic's names for a union's branches."""
+    line, name = node.start_mark.line + 1, ""
+    for index, key in enumerate(keys):
+        if isinstance(node, yaml.SequenceNode) and isinstance(key, int) and key < len(node.value):
+            node = node.value[key]
+            line, name = node.start_mark.line + 1, f"{name}[{key}]"
+            continue
+        pairs = node.value if isinstance(node, yaml.MappingNode) else []
+        found = next((pair for pair in pairs if pair[0].value == str(key)), None)
+        if found:
+            line, node = found[0].start_mark.line + 1, found[1]
+        if found or (last_may_be_absent and index == len(keys) - 1):
+            name = f"{name}.{key}"
+    return line, name.lstrip(".")

@@ -1,0 +1,1 @@
+"""Relocation plans, maps, reports and sharing studies."""

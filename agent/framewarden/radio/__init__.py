@@ -1,0 +1,1 @@
+"""Propagation, antennas, spectrum, frames and budgets: numerics with no I/O."""

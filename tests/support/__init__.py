@@ -1,0 +1,1 @@
+"""Helpers for the tests: sample sites, real servers on loopback, and fakes that say so."""
