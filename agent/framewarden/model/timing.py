@@ -1,27 +1,130 @@
-"""The timing blocks of a site file, and the verdict on a station's timing."""
+"""The timing blocks of a site file, what a clock reports, and the verdict on a station."""
 
-from typing import Literal
+import re
+import unicodedata
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from framewarden.model.base import Model, Name
+from framewarden.model.base import Model, Name, RelativePath
 from framewarden.model.reading import SyncState
+from framewarden.model.station import Position
+from framewarden.model.units import NS_PER_S
+
+Verdict = Literal["within", "outside", "unknown"]
+HoldoverPpb = Annotated[float, Field(ge=1e-6, le=1e6)]  # 1 ppb is 1 ns a second
+ErrorNs = Annotated[int, Field(ge=0, le=10_000_000)]
+
+_ADDRESS = re.compile(
+    r"(?:\[(?P<ipv6>[0-9a-fA-F:.]+)\]|(?P<host>\w[\w-]{0,62}(?:\.[\w-]{1,63})*\.?))"
+    r"(?::(?P<port>[0-9]{1,5}))?",
+    re.ASCII,
+)
 
 
-class ClockSettings(Model):
+def split_address(address: str, default_port: int) -> tuple[str, int]:
+    match = _ADDRESS.fullmatch(address)
+    if not match or not 0 < int(match["port"] or default_port) <= 65535:
+        raise ValueError("expected HOST or HOST:PORT, with an IPv6 address in [brackets]")
+    return match["ipv6"] or match["host"], int(match["port"] or default_port)
+
+
+def _address(text: str) -> str:
+    address = unicodedata.normalize("NFKC", text).strip()
+    split_address(address, 1)
+    return address
+
+
+def _socket_or_address(text: str) -> str:
+    if text.startswith("/") and text.isprintable():
+        return text
+    try:
+        return _address(text)
+    except ValueError:
+        raise ValueError("expected HOST, HOST:PORT or a socket's absolute path") from None
+
+
+Address = Annotated[str, AfterValidator(_address)]
+
+
+class _Clock(Model):
     id: Name
+    holdover_ppb: HoldoverPpb | None = None  # this clock's own oscillator
+    timeout_s: float = Field(default=2, gt=0, le=300)
+
+
+class GpsdSettings(_Clock):
+    type: Literal["gpsd"]
+    address: Address
+    device: str | None = None  # needed only where gpsd has several receivers
+    use_pps: bool = False  # the station runs on the gateway's clock, which PPS measures
+
+
+class ChronySettings(_Clock):
+    type: Literal["chrony"]
+    address: Annotated[str, AfterValidator(_socket_or_address)]
+
+
+class LinuxptpSettings(_Clock):
+    type: Literal["linuxptp"]
+    socket: RelativePath
+    domain: int = Field(ge=0, le=255)
+
+
+class NtpSettings(_Clock):
+    type: Literal["ntp"]
+    address: Address
+    interval_s: float = Field(default=64, gt=0, le=3600)  # public servers ban faster clients
+    gateway_error_ms: float = Field(default=100, ge=0, le=10_000)  # it is the other clock
+
+
+ClockSettings = Annotated[
+    GpsdSettings | ChronySettings | LinuxptpSettings | NtpSettings, Field(discriminator="type")
+]
 
 
 class TimingSettings(Model):
     fed_by: tuple[Name, ...] = ()  # the clocks that count for this station
     declared_locked: bool = False
-    holdover_ppb: float | None = Field(default=None, gt=0)
+    holdover_ppb: HoldoverPpb | None = None
+    uncertainty_ns: ErrorNs = 0  # of the time error that the station reports
+    locked_error_ns: ErrorNs | None = None  # where nothing measures it; None: the tolerance
+    feed_error_ns: ErrorNs = 400  # from a clock to the antenna: 1.5 us less the network's 1.1
+    stale_s: float | None = Field(default=None, gt=0, le=86_400)
+    grace_s: float | None = Field(default=None, ge=0, le=604_800)
+    settle_s: float | None = Field(default=None, ge=0, le=86_400)
+
+    def stale_after_s(self, poll_interval_s: float) -> float:
+        """Never under two polls, or every sample would go stale before the next."""
+        return max(self.stale_s or 3 * poll_interval_s + 2, 2 * poll_interval_s)
+
+    def grace_period_s(self, poll_interval_s: float) -> float:
+        return max(60, 10 * poll_interval_s) if self.grace_s is None else self.grace_s
+
+    def settling_time_s(self, poll_interval_s: float) -> float:
+        return max(10, 2 * poll_interval_s) if self.settle_s is None else self.settle_s
+
+
+class ClockSample(Model):
+    """What a clock reported in one poll. None always means unknown."""
+
+    state: SyncState  # holdover: it has lost its reference; free-run: its time is worth nothing
+    reason: str
+    offset_ns: int | None = None  # positive: ahead; whole seconds are left out
+    uncertainty_ns: int | None = None
+    whole_seconds_error: int | None = None
+    precise: bool = False  # whether this kind of measurement can prove microseconds
+    age_ns: int = 0  # of the measurement, when it was read
+    holdover_ppb: float | None = None
+    satellites: int | None = None  # in use
+    position: Position | None = None  # None with no real fix
+    horizontal_error_m: float | None = None
 
 
 class TimingVerdict(Model):
-    verdict: Literal["within", "outside", "unknown"]
+    verdict: Verdict
     sync_state: SyncState | None
-    offset_ns: int | None
+    offset_ns: int | None  # positive: ahead; wrapped to half a frame either way
     bound_ns: int | None  # |offset| + uncertainty
     timeline_bound_ns: int | None  # what the frame timeline must assume; None: unsynchronised
     age_s: float | None
@@ -31,3 +134,12 @@ class TimingVerdict(Model):
     whole_seconds_error: int | None = None
     until_limit_s: float | None = None  # in holdover
     growth_ns_per_s: float | None = None  # in holdover
+    until_unsynchronised_s: float | None = None  # what is left of the grace period
+    starting: bool = False  # unknown only because the first samples are still on their way
+    silent_clocks: tuple[str, ...] = ()  # they feed the station but give no answer
+
+
+def split_seconds(offset_ns: int) -> tuple[int, int]:
+    """The nearest whole seconds, and the nanoseconds that are left."""
+    seconds = (offset_ns + NS_PER_S // 2) // NS_PER_S
+    return seconds, offset_ns - seconds * NS_PER_S

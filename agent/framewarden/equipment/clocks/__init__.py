@@ -1,0 +1,1 @@
+"""Site clocks: one file a kind of source."""
