@@ -1,10 +1,15 @@
 """An antenna and its pattern. Losses are in dB below `gain_dbi`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, model_validator
 
-from framewarden.model.base import Model
+from framewarden.model.antenna_file import read_antenna_file
+from framewarden.model.base import Model, key_error, origin_of, suggest
+from framewarden.model.errors import InputError
+
+_ROUND_DB = 3  # a horizontal cut with no more ripple than this needs no azimuth
+_TYPES = ["omni", "sector", "file", "fixed", "table"]
 
 LossDb = Annotated[float, Field(ge=0, le=200)]
 
@@ -50,3 +55,41 @@ class Antenna(Model):
     azimuth_deg: float = Field(default=0, ge=-360, le=360)  # clockwise from true north
     tilt_deg: float = Field(default=0, ge=-90, le=90)  # mechanical; positive is downwards
     pattern: AntennaPattern = OmniPattern()
+
+    @property
+    def directional(self) -> bool:
+        if isinstance(self.pattern, TablePattern):
+            return max(self.pattern.horizontal_db) - min(self.pattern.horizontal_db) > _ROUND_DB
+        return isinstance(self.pattern, SectorPattern)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_pattern_file(cls, data: Any, info: ValidationInfo) -> Any:
+        pattern = data.get("pattern") if isinstance(data, dict) else None
+        kind = pattern.get("type") if isinstance(pattern, dict) else None
+        if isinstance(kind, str) and kind not in _TYPES:
+            raise key_error(
+                ("pattern", "type"), f"{kind!r:.60} is unknown; {suggest(kind, _TYPES)}"
+            )
+        if kind != "file" or not isinstance(pattern, dict):
+            return data
+        folder, path = origin_of(info).folder, pattern.get("path")
+        if folder is None:
+            raise key_error(("pattern", "type"), "only a site file may name an antenna file")
+        for key in pattern.keys() - {"type", "path"}:
+            raise key_error(("pattern", str(key)), "unknown key; a file pattern has only a path")
+        if not isinstance(path, str) or "\0" in path:
+            raise key_error(("pattern", "path"), "missing; expected the path of an antenna file")
+        try:
+            file = read_antenna_file(folder / path)
+        except InputError as error:
+            raise key_error(("pattern", "path"), str(error)) from None
+        table = TablePattern(horizontal_db=file.horizontal_db, vertical_db=file.vertical_db)
+        gain = {} if file.gain_dbi is None else {"gain_dbi": file.gain_dbi}
+        return gain | data | {"pattern": table}
+
+    @model_validator(mode="after")
+    def _points_somewhere(self) -> Self:
+        if "azimuth_deg" not in self.model_fields_set and self.directional:
+            raise key_error("azimuth_deg", "missing; a directional pattern needs it (0 is north)")
+        return self

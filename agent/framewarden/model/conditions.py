@@ -1,28 +1,36 @@
 """Everything besides the stations themselves that an assessment depends on."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from framewarden.model.base import Model, Name
-from framewarden.model.rulebook import NamedRulebook
+from framewarden.model.base import Model, Name, Sentence, key_error
+from framewarden.model.frame import OffsetTs, Pattern
+from framewarden.model.propagation import Propagation as Propagation
+from framewarden.model.rulebook import Disposition as Disposition
+from framewarden.model.rulebook import NamedRulebook, refuse_enforced_handsets
+from framewarden.model.rulebook import PathKind as PathKind
 from framewarden.model.station import Environment
 
-PathKind = Literal["bs-bs", "bs-ue", "ue-bs", "ue-ue"]
 Direction = Literal["outgoing", "incoming"]
-Disposition = Literal["enforce", "alarm", "report"]
-
-
-class Propagation(Model):
-    margin_db: float = Field(default=0, ge=0, le=60)  # taken off every interfering path's loss
 
 
 class Agreement(Model):
-    """What two operators agreed in place of the rulebook."""
+    """What two operators agreed in place of the rulebook. It holds in both directions."""
 
     operators: tuple[Name, Name]
+    reference: Sentence | None = None  # where it is written down
     du_target_db: float | None = Field(default=None, ge=-100, le=100)
     dispositions: dict[PathKind, Disposition] = Field(default_factory=dict)
+    accepted_patterns: tuple[Pattern, ...] | None = Field(default=None, min_length=1, max_length=32)
+    offset_ts: OffsetTs | None = None
+    tolerance_ns: int | None = Field(default=None, gt=0, le=10_000_000)
+
+    @model_validator(mode="after")
+    def _can_be_kept(self) -> Self:
+        for kind, disposition in self.dispositions.items():
+            refuse_enforced_handsets(kind, disposition, "dispositions", kind)
+        return self
 
 
 class Conditions(Model):
@@ -30,3 +38,15 @@ class Conditions(Model):
     environment: Environment
     propagation: Propagation = Propagation()
     agreements: tuple[Agreement, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_agreement_a_pair(self) -> Self:
+        for index, agreement in enumerate(self.agreements):
+            if self.agreement_between(*agreement.operators) is not agreement:
+                problem = "these two already have an agreement; join the two into one"
+                raise key_error(("agreements", index, "operators"), problem)
+        return self
+
+    def agreement_between(self, operator: str, other: str) -> Agreement | None:
+        pairs = (operator, other), (other, operator)
+        return next((each for each in self.agreements if each.operators in pairs), None)

@@ -6,7 +6,9 @@ from pydantic import Field, model_validator
 
 from framewarden.model.antenna import Antenna
 from framewarden.model.base import Model, Name, key_error
+from framewarden.model.corrections import Corrections
 from framewarden.model.frame import Frame, OffsetTs, Pattern
+from framewarden.model.victim_limit import VictimLimit
 
 Environment = Literal["urban", "suburban", "open"]
 StationKey = tuple[str, str]  # operator, id: ids are unique only within an operator
@@ -64,12 +66,22 @@ class Station(Installation):
     coverage_radius_m: float | None = Field(default=None, gt=0, le=100_000)
     indoor: bool = False
     airborne_handset_height_m: float | None = Field(default=None, gt=0, le=1000)
+    corrections: Corrections | None = None
     policy: Policy = Policy()
 
+    @model_validator(mode="after")
+    def _corrections_fit(self) -> Self:
+        if self.corrections:
+            self.corrections.check_height(self.antenna.height_m)
+        return self
 
-class FixedReceiver(Installation):
+
+class FixedReceiver(Installation, VictimLimit):
     """A broadcast link or an earth station: it only listens, and has no frame."""
 
     kind: Literal["fixed-receiver"]
     carrier: Channel
-    permitted_dbm_per_mhz: float = Field(ge=-250, le=0)
+
+    @property
+    def receiver_bandwidth_mhz(self) -> float:
+        return super().receiver_bandwidth_mhz or self.carrier.bandwidth_mhz

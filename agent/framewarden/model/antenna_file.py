@@ -1,0 +1,94 @@
+"""MSI / Planet antenna files, whatever their extension."""
+
+import re
+import unicodedata
+from bisect import bisect_right
+from dataclasses import dataclass
+from pathlib import Path
+
+from framewarden.model.errors import InputError
+from framewarden.model.text import read_text
+
+_DBD_TO_DBI = 2.15
+_ROUNDING_DB = 0.5  # a loss this far below zero is the maker's rounding
+_DEEPEST_DB = 200
+_WIDEST_GAP_DEG = 45
+_CUTS = ("HORIZONTAL", "VERTICAL")
+_NUMBER = r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:E[-+]?\d+)?"
+_ROW = re.compile(rf"({_NUMBER})(?:\s*[,;]?\s+|[,;])({_NUMBER})[\s,;]*")
+_GAIN = re.compile(rf"GAIN[\s:=,;]*(?:\(?(DB[DI])\)?\s*)?({_NUMBER})\s*\(?(DB[DI]?)?\)?[\s,;]*")
+
+
+@dataclass(frozen=True)
+class AntennaFile:
+    gain_dbi: float | None
+    horizontal_db: tuple[float, ...]  # at each whole degree
+    vertical_db: tuple[float, ...]
+
+
+def read_antenna_file(path: Path) -> AntennaFile:
+    gain_dbi = None
+    cuts: dict[str, list[tuple[float, float]]] = {}
+    headings: dict[str, tuple[str, str | None]] = {}  # where each cut starts, and its row count
+    rows = None
+    for number, raw in enumerate(read_text(path).split("\n"), 1):
+        line = unicodedata.normalize("NFKC", raw).replace("−", "-").partition("#")[0]
+        line, where = line.strip().upper(), f"{path}:{number}"
+        if heading := re.fullmatch(r"(HORIZONTAL|VERTICAL)[\s:,;]*(\d{1,9})?[\s,;]*", line):
+            if heading[1] in cuts:
+                raise InputError(f"{where}: a second {heading[1]}; expected one pattern in a file")
+            rows = cuts[heading[1]] = []
+            headings[heading[1]] = where, heading[2]
+        elif re.match(r"GAIN\b", line):
+            gain_dbi = _gain_dbi(line, where)
+        elif rows is not None and line.strip(",;") and not re.match(r"[A-Z_]{3}", line):
+            rows.append(_row(line, where))
+    for name in _CUTS:
+        if name not in cuts:
+            raise InputError(f"{path}: no {name} section; expected an MSI / Planet antenna file")
+        where, count = headings[name]
+        if count and int(count) != len(cuts[name]) and len(dict(cuts[name])) != int(count):
+            raise InputError(f"{where}: {name} announces {count} rows and has {len(cuts[name])}")
+    horizontal, vertical = (_each_degree(cuts[name], headings[name][0]) for name in _CUTS)
+    return AntennaFile(gain_dbi, horizontal, vertical)
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _gain_dbi(line: str, where: str) -> float:
+    match = _GAIN.fullmatch(line)
+    if not match:
+        raise InputError(f"{where}: expected a gain such as 'GAIN 16.5 dBi', got {line!r:.60}")
+    return round(_number(match[2]) + (0 if "DBI" in (match[1], match[3]) else _DBD_TO_DBI), 6)
+
+
+def _row(line: str, where: str) -> tuple[float, float]:
+    match = _ROW.fullmatch(line)
+    if not match or abs(_number(match[1])) > 360:
+        raise InputError(f"{where}: expected an angle and a loss, got {line!r:.60}")
+    loss_db = _number(match[2])
+    if loss_db < -_ROUNDING_DB:
+        raise InputError(f"{where}: expected a loss below GAIN, so 0 or more, got {loss_db:g}")
+    return _number(match[1]) % 360, min(max(loss_db, 0), _DEEPEST_DB)
+
+
+def _each_degree(rows: list[tuple[float, float]], where: str) -> tuple[float, ...]:
+    """A table finer than a degree keeps its least loss in each, so that no lobe is lost."""
+    if not rows:
+        raise InputError(f"{where}: expected rows of an angle and a loss")
+    rows = sorted(rows)
+    ring = [(rows[-1][0] - 360, rows[-1][1]), *rows, (rows[0][0] + 360, rows[0][1])]
+    angles = [angle for angle, _ in ring]
+    losses_db = []
+    for degree in range(360):
+        after = bisect_right(angles, degree)
+        (start, low_db), (end, high_db) = ring[after - 1], ring[after]
+        if end - start > _WIDEST_GAP_DEG:
+            raise InputError(f"{where}: no rows between {start % 360:g} and {end % 360:g} degrees")
+        losses_db.append(round(low_db + (high_db - low_db) * (degree - start) / (end - start), 3))
+    for angle, loss_db in rows:
+        nearest = round(angle) % 360
+        losses_db[nearest] = min(losses_db[nearest], loss_db)
+    return tuple(losses_db)
