@@ -7,7 +7,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from framewarden.decide.timing_evidence import STATION, Evidence, Finding, Kind, judge
+from pydantic import Field
+
+from framewarden.decide.timing_evidence import Evidence, Finding, Kind, judge
 from framewarden.decide.timing_words import duration_text, ns_text, whole_seconds_text
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import Model
@@ -27,6 +29,7 @@ class TimingState(Model):
     held_bound_ns: int | None = 0  # the timeline's bound; None: unsynchronised
     locked_at_ns: int | None = None  # holdover counts from here
     locked_bound_ns: int = 0
+    clocks_locked_at_ns: dict[str, int] = Field(default_factory=dict)
     growth_ns_per_s: float | None = None  # goes on when a station in holdover falls silent
     unproven_since_ns: int | None = None
     better_since_ns: int | None = None
@@ -59,6 +62,7 @@ def step_timing(
     stale_ns = round(settings.stale_after_s(poll_interval_s) * NS_PER_S)
     evidence = Evidence(settings, tolerance_ns, station, clocks, now_ns, stale_ns, has_driver)
     found = evidence.finding()
+    state = _with_last_lock(state, found)
     now = _carry_forward(state, found, tolerance_ns, now_ns)
     at_ns = now_ns if found.measured_at_ns is None else found.measured_at_ns
 
@@ -76,12 +80,10 @@ def step_timing(
         now = replace(now, verdict=state.verdict or "unknown", reason=reason)
 
     locked_at_ns, locked_bound_ns = state.locked_at_ns, state.locked_bound_ns
-    if found.kind is Kind.FREE_RUN:
-        locked_at_ns = None
-    elif found.kind is not Kind.HOLDOVER and found.bound_ns is not None:
-        # A lock that has not settled may not wipe out the drift before it.
-        if not settling.left_s or found.kind is Kind.OUTSIDE:
-            locked_at_ns, locked_bound_ns = at_ns, found.bound_ns
+    # A lock that has not settled may not wipe out the drift before it.
+    counts = found.kind is Kind.OUTSIDE or (found.kind < Kind.BLIND and not settling.left_s)
+    if counts and found.bound_ns is not None:
+        locked_at_ns, locked_bound_ns = at_ns, found.bound_ns
 
     started_ns = _first(state.started_ns, now_ns)
     just_started = now_ns - started_ns <= stale_ns
@@ -94,6 +96,7 @@ def step_timing(
         held_bound_ns=settling.bound_ns,
         locked_at_ns=locked_at_ns,
         locked_bound_ns=locked_bound_ns,
+        clocks_locked_at_ns=state.clocks_locked_at_ns | evidence.locked_clocks(),
         growth_ns_per_s=growth,
         unproven_since_ns=unproven_since_ns,
         better_since_ns=settling.since_ns,
@@ -128,6 +131,9 @@ def resume_timing(state: TimingState, shift_ns: int) -> TimingState:
             "started_ns": None,
             "better_since_ns": None,
             "locked_at_ns": shifted(state.locked_at_ns),
+            "clocks_locked_at_ns": {
+                n: at + shift_ns for n, at in state.clocks_locked_at_ns.items()
+            },
             "unproven_since_ns": shifted(state.unproven_since_ns),
         }
     )
@@ -139,6 +145,20 @@ def _first(earlier_ns: int | None, otherwise_ns: int) -> int:
 
 def _phase_ns(offset_ns: int | None) -> int | None:
     return None if offset_ns is None else (offset_ns + _FRAME_NS // 2) % _FRAME_NS - _FRAME_NS // 2
+
+
+def _with_last_lock(state: TimingState, found: Finding) -> TimingState:
+    """Takes back a lock that the finding shows to be no ground for timing a holdover."""
+    locked_at_ns = state.locked_at_ns
+    if found.kind is Kind.FREE_RUN or (found.kind is Kind.HOLDOVER and not found.holdover_ppb):
+        locked_at_ns = None
+    elif found.kind is Kind.HOLDOVER and found.clock and locked_at_ns is not None:
+        # The station may have gone on claiming lock while we could not hear the clock.
+        clock_at_ns = state.clocks_locked_at_ns.get(found.clock)
+        locked_at_ns = None if clock_at_ns is None else min(locked_at_ns, clock_at_ns)
+    if locked_at_ns == state.locked_at_ns:
+        return state
+    return state.model_copy(update={"locked_at_ns": locked_at_ns})
 
 
 def _carry_forward(state: TimingState, found: Finding, tolerance_ns: int, now_ns: int) -> _Now:
@@ -157,27 +177,26 @@ def _carry_forward(state: TimingState, found: Finding, tolerance_ns: int, now_ns
 
 
 def _in_holdover(state: TimingState, found: Finding, tolerance_ns: int, now_ns: int) -> _Now:
-    drifted_ns = _drifted_ns(state, found.holdover_ppb, now_ns)
+    # Two outages in a row, such as a clock's and then the station's: the faster drift counts.
+    ppb = found.holdover_ppb and max(found.holdover_ppb, state.growth_ns_per_s or 0)
+    drifted_ns = _drifted_ns(state, ppb, now_ns)
     if drifted_ns is not None:
         bound_ns = max(drifted_ns, found.bound_ns or 0)
         verdict: Verdict = "within" if bound_ns <= tolerance_ns else "outside"
-        return _Now(verdict, bound_ns, found.reason, found.holdover_ppb)
+        return _Now(verdict, bound_ns, found.reason, ppb)
     if found.offset_ns is not None and found.bound_ns is not None:
         uncertainty_ns = found.bound_ns - abs(found.offset_ns)
         if judge(found.offset_ns, uncertainty_ns, tolerance_ns) == "outside":
             return _Now("outside", None, found.reason)
-    if state.locked_at_ns is None:
-        # It may have drifted for days. A clock gets the grace period: it may only be booting.
-        reason = f"{found.reason}, and the time of its last lock is not known"
-        return _Now("unknown", None, reason, unproven=found.source != STATION)
-    return _Now("unknown", None, f"{found.reason}, and no holdover_ppb is stated", unproven=True)
+    lack = "the time of its last lock is not known" if ppb else "no holdover_ppb is stated"
+    # A station first met in holdover may have drifted for days. A clock may only be booting.
+    has_grace = found.clock is not None or state.verdict is not None
+    return _Now("unknown", None, f"{found.reason}, and {lack}", unproven=has_grace)
 
 
 def _drifted_ns(state: TimingState, ppb: float | None, now_ns: int) -> int | None:
     if ppb is None or state.locked_at_ns is None:
         return None
-    # Two outages in a row, such as a clock's and then the station's: the faster drift counts.
-    ppb = max(ppb, state.growth_ns_per_s or 0)
     return state.locked_bound_ns + math.ceil(ppb * max(0, now_ns - state.locked_at_ns) / NS_PER_S)
 
 

@@ -34,6 +34,7 @@ class Finding:
     offset_ns: int | None = None
     bound_ns: int | None = None
     holdover_ppb: float | None = None
+    clock: str | None = None  # the id of the clock that is in holdover
     declared: bool = False
     awaited: bool = False  # blind only because a source has not answered yet
 
@@ -81,6 +82,14 @@ class Evidence:
 
     def silent_clocks(self) -> tuple[str, ...]:
         return tuple(n for n in self.settings.fed_by if not self._fresh(self.clocks.get(n)))
+
+    def locked_clocks(self) -> dict[str, int]:
+        """When each feeding clock whose last word was "locked" measured that."""
+        return {
+            name: entry[1] - entry[0].age_ns
+            for name in self.settings.fed_by
+            if (entry := self.clocks.get(name)) and entry[0].state == "locked"
+        }
 
     def whole_seconds(self) -> int | None:
         """The largest whole-second error that a fresh source sees."""
@@ -194,6 +203,7 @@ class Evidence:
             kind=Kind.HOLDOVER,
             reason=f"{source} is in holdover: {sample.reason}",
             holdover_ppb=sample.holdover_ppb or self.settings.holdover_ppb,
+            clock=name,
         )
 
 

@@ -1,6 +1,7 @@
 """Timing figures as an operator reads them."""
 
-_WEEK_ROLLOVER_S = 1024 * 7 * 86_400
+from framewarden.model.timing import GPS_ROLLOVER_S
+
 _MIX_UPS = {
     1: "a missed leap second, or a pulse paired with the wrong second",
     18: "GPS time taken for UTC, or the reverse",
@@ -29,9 +30,9 @@ def offset_text(offset_ns: int, uncertainty_ns: int | None) -> str:
 
 def whole_seconds_text(seconds: int) -> str:
     """A second is exactly 100 frames, so only the frame number (0 to 1023) moves."""
-    rollovers = round(abs(seconds) / _WEEK_ROLLOVER_S)
+    rollovers = round(abs(seconds) / GPS_ROLLOVER_S)
     # A receiver that has the wrong era often has that era's leap seconds too.
-    is_rollover = rollovers and abs(abs(seconds) - rollovers * _WEEK_ROLLOVER_S) <= 37
+    is_rollover = rollovers and abs(abs(seconds) - rollovers * GPS_ROLLOVER_S) <= 37
     cause = "a GPS week rollover" if is_rollover else _MIX_UPS.get(abs(seconds))
     shift = abs(seconds) * 100 % 1024
     return (

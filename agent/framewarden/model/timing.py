@@ -11,6 +11,8 @@ from framewarden.model.reading import SyncState
 from framewarden.model.station import Position
 from framewarden.model.units import NS_PER_S
 
+GPS_ROLLOVER_S = 1024 * 7 * 86_400
+
 Verdict = Literal["within", "outside", "unknown"]
 HoldoverPpb = Annotated[float, Field(ge=1e-6, le=1e6)]  # 1 ppb is 1 ns a second
 ErrorNs = Annotated[int, Field(ge=0, le=10_000_000)]
@@ -119,6 +121,7 @@ class ClockSample(Model):
     satellites: int | None = None  # in use
     position: Position | None = None  # None with no real fix
     horizontal_error_m: float | None = None
+    position_is_held: bool = False  # a surveyed timing receiver repeats it wherever it is taken
 
 
 class TimingVerdict(Model):

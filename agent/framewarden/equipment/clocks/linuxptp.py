@@ -1,0 +1,166 @@
+"""linuxptp's ptp4l, through pmc."""
+
+import math
+import os
+import re
+import secrets
+import statistics
+import tempfile
+import time
+from collections import deque
+from pathlib import Path
+
+from framewarden.equipment.clocks.program import run_program
+from framewarden.equipment.clocks.ptp_class import grandmaster_state
+from framewarden.equipment.driver import DeviceError
+from framewarden.model.timing import ClockSample, LinuxptpSettings, split_seconds
+from framewarden.model.units import NS_PER_S
+
+Block = dict[str, str]
+
+_DATA_SETS = (
+    "TIME_STATUS_NP",
+    "PARENT_DATA_SET",
+    "PORT_DATA_SET",
+    "TIME_PROPERTIES_DATA_SET",
+    "PORT_PROPERTIES_NP",
+)
+_HEADING = re.compile(r"RESPONSE MANAGEMENT (\w+)")
+_WINDOW, _ENOUGH = 5, 3  # offsets: a single one is too noisy to hold against 1.5 us
+
+
+class Linuxptp:
+    def __init__(self, settings: LinuxptpSettings) -> None:
+        self._settings = settings
+        self._follower = Follower()
+
+    async def read(self) -> ClockSample:
+        enough_s = time.monotonic() + self._settings.timeout_s / 2
+        while True:
+            sample = self._follower.sample(await self._ask(), time.monotonic_ns())
+            if not self._follower.wants_more or time.monotonic() >= enough_s:
+                return sample
+
+    async def close(self) -> None:
+        """Nothing stays open between reads."""
+
+    async def _ask(self) -> str:
+        socket = self._settings.socket
+        if not socket.is_socket():
+            raise DeviceError(f"{socket} is not a socket; is ptp4l running?")
+        # ptp4l answers to a path, so it must see that path: it cannot see a private /tmp.
+        folder = socket.parent if os.access(socket.parent, os.W_OK) else tempfile.gettempdir()
+        reply_path = Path(folder, f"pmc.{secrets.token_hex(4)}")
+        command = ["pmc", "-u", "-b", "0", "-d", str(self._settings.domain)]
+        command += ["-s", str(socket), "-i", str(reply_path)]
+        try:
+            return await run_program([*command, *(f"GET {n}" for n in _DATA_SETS)], "linuxptp")
+        finally:
+            reply_path.unlink(missing_ok=True)
+
+
+class Follower:
+    """Judges pmc's answers in turn. ptp4l keeps its last offset and grandmaster for ever."""
+
+    def __init__(self) -> None:
+        self._offsets_ns: deque[int] = deque(maxlen=_WINDOW)
+        self._grandmaster = ""
+        self._ingress = 0
+        self._ingress_seen_ns = 0
+        self.wants_more = False
+
+    def sample(self, text: str, now_ns: int) -> ClockSample:
+        blocks = _blocks(text)
+        if not blocks:  # pmc exits with 0 all the same
+            raise DeviceError("ptp4l gave no answer; is it running, and is `domain` its domain?")
+        self.wants_more = False
+        try:
+            sample = self._judge(blocks, now_ns)
+        except (KeyError, ValueError, OverflowError) as error:
+            raise DeviceError(f"ptp4l's answer is incomplete: {error!s:.100}") from None
+        if sample.state != "locked":
+            self._offsets_ns.clear()
+        return sample
+
+    def _judge(self, blocks: dict[str, list[Block]], now_ns: int) -> ClockSample:
+        status, parent = blocks["TIME_STATUS_NP"][0], blocks["PARENT_DATA_SET"][0]
+        ports = blocks["PORT_DATA_SET"]
+        state, reason = grandmaster_state(int(parent["gm.ClockClass"]))
+        if status["gmPresent"] != "true":  # its own class is whatever its file says
+            own = f"ptp4l follows nobody; {reason}"
+            return ClockSample(state=state, reason=own)
+        port = next((port for port in ports if port["portState"] in ("SLAVE", "CLIENT")), None)
+        if port is None:
+            states = ", ".join(port["portState"] for port in ports)
+            return ClockSample(state="holdover", reason=f"no PTP port follows ({states:.100})")
+        if state != "locked":
+            return ClockSample(state=state, reason=reason)
+
+        if status["gmIdentity"] != self._grandmaster:
+            self._grandmaster = status["gmIdentity"]
+            self._offsets_ns.clear()
+        ingress = int(status["ingress_time"])  # in the NIC's time scale: only a change matters
+        if ingress and ingress != self._ingress:
+            self._ingress, self._ingress_seen_ns = ingress, now_ns
+            self._offsets_ns.append(int(status["master_offset"]))
+        age_ns = now_ns - self._ingress_seen_ns
+        sync_interval_s = 2.0 ** min(int(port["logSyncInterval"]), 4)  # unicast ports may say 127
+        if not ingress or age_ns > max(2, 3 * sync_interval_s) * NS_PER_S:
+            return ClockSample(state="holdover", reason="no Sync messages arrive")
+        if len(self._offsets_ns) < _ENOUGH:
+            self.wants_more = True
+            return ClockSample(state=state, reason=f"{reason}; too few offsets yet")
+
+        seconds = split_seconds(self._offsets_ns[-1])[0]
+        phases_ns = [split_seconds(offset_ns)[1] for offset_ns in self._offsets_ns]
+        offset_ns = round(statistics.median(phases_ns))
+        spread_ns = max(abs(phase_ns - offset_ns) for phase_ns in phases_ns)
+        accuracy_ns = _accuracy_ns(int(parent["gm.ClockAccuracy"], 16))
+        doubt = _doubt(blocks, port, accuracy_ns)
+        return ClockSample(
+            state=state,
+            reason=f"{reason}, but {doubt}" if doubt else reason,
+            offset_ns=offset_ns,
+            uncertainty_ns=spread_ns + (accuracy_ns or 0),
+            whole_seconds_error=seconds,
+            precise=doubt is None,
+            age_ns=age_ns,
+        )
+
+
+def _blocks(text: str) -> dict[str, list[Block]]:
+    """By data set; a clock with several ports answers once for each."""
+    blocks: dict[str, list[Block]] = {}
+    block: Block = {}
+    for line in text.splitlines():
+        if heading := _HEADING.search(line):
+            block = {}
+            blocks.setdefault(heading[1], []).append(block)
+        elif len(words := line.split()) == 2:
+            block[words[0]] = words[1]
+    return blocks
+
+
+def _accuracy_ns(code: int) -> int | None:
+    """IEEE 1588's scale runs ..., 25 ns (0x20), 100 ns, 250 ns, 1 us, ..., 1 s (0x2F)."""
+    if not 0x17 <= code <= 0x2F:
+        return None
+    decades, odd = divmod(code - 0x20, 2)
+    return math.ceil((100 if odd else 25) * 10.0**decades)
+
+
+def _doubt(blocks: dict[str, list[Block]], port: Block, accuracy_ns: int | None) -> str | None:
+    """Why a small offset would prove nothing."""
+    properties = blocks["TIME_PROPERTIES_DATA_SET"][0]
+    if properties["timeTraceable"] != "1":
+        return "its time is not marked traceable"
+    if properties["currentUtcOffsetValid"] != "1":
+        return "its UTC offset is not marked valid"
+    if accuracy_ns is None:
+        return "it states no accuracy"
+    hardware = any(
+        block.get("portIdentity") == port["portIdentity"]
+        and block.get("timestamping", "SOFTWARE") != "SOFTWARE"
+        for block in blocks.get("PORT_PROPERTIES_NP", [])
+    )
+    return None if hardware else "the port has no hardware timestamps"

@@ -1,0 +1,18 @@
+"""What a PTP grandmaster's clock class says of it (ITU-T G.8275.1)."""
+
+from framewarden.model.reading import SyncState
+
+_OUT_OF_SPECIFICATION = (52, 140, 150, 160, 165, 187)
+
+
+def grandmaster_state(clock_class: int) -> tuple[SyncState, str]:
+    named = f"the grandmaster (class {clock_class})"
+    if clock_class == 6:
+        return "locked", f"{named} is locked"
+    if clock_class in (7, 135):
+        return "holdover", f"{named} has lost its reference"
+    if clock_class == 255:  # a follower that hears nobody shows itself
+        return "holdover", "there is no grandmaster"
+    if clock_class in _OUT_OF_SPECIFICATION:
+        return "free-run", f"{named} has been in holdover beyond its specification"
+    return "free-run", f"{named} is not traceable to a primary reference"
