@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from framewarden.model.base import Model, Name, RelativePath
+from framewarden.model.clock_profile import NamedClockProfile
 from framewarden.model.reading import SyncState
+from framewarden.model.snmp import SnmpCredentials
 from framewarden.model.station import Position
+from framewarden.model.target import parse_endpoint
 from framewarden.model.units import NS_PER_S
 
 GPS_ROLLOVER_S = 1024 * 7 * 86_400
@@ -80,8 +83,33 @@ class NtpSettings(_Clock):
     gateway_error_ms: float = Field(default=100, ge=0, le=10_000)  # it is the other clock
 
 
+class SnmpClockSettings(_Clock, SnmpCredentials):
+    type: Literal["snmp"]
+    profile: NamedClockProfile
+    target: str
+    row: str | None = None  # a table's index; None: the worst of all rows
+
+    @field_validator("target")
+    @classmethod
+    def _is_snmp(cls, target: str) -> str:
+        return str(parse_endpoint(target, ["snmp"]))
+
+    @field_validator("row")
+    @classmethod
+    def _is_an_index(cls, row: str | None) -> str | None:
+        if row is not None and not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9}){0,15}", row):
+            raise ValueError("expected a table's index, such as 1 or 24.1.0")
+        return row and ".".join(str(int(part)) for part in row.split("."))
+
+    @model_validator(mode="after")
+    def _can_log_in(self) -> Self:
+        self.require_snmp_credentials()
+        return self
+
+
 ClockSettings = Annotated[
-    GpsdSettings | ChronySettings | LinuxptpSettings | NtpSettings, Field(discriminator="type")
+    GpsdSettings | ChronySettings | LinuxptpSettings | NtpSettings | SnmpClockSettings,
+    Field(discriminator="type"),
 ]
 
 
@@ -95,6 +123,11 @@ class TimingSettings(Model):
     stale_s: float | None = Field(default=None, gt=0, le=86_400)
     grace_s: float | None = Field(default=None, ge=0, le=604_800)
     settle_s: float | None = Field(default=None, ge=0, le=86_400)
+
+    @field_validator("fed_by", mode="before")
+    @classmethod
+    def _one_or_many(cls, names: object) -> object:
+        return (names,) if isinstance(names, str | int) else names or ()
 
     def stale_after_s(self, poll_interval_s: float) -> float:
         """Never under two polls, or every sample would go stale before the next."""

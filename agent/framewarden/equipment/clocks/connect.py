@@ -4,6 +4,7 @@ import asyncio
 from typing import Protocol
 
 from framewarden.equipment.driver import DeviceError
+from framewarden.equipment.limits import describe_os_error
 from framewarden.model.timing import ClockSample, ClockSettings
 
 
@@ -39,6 +40,10 @@ def _source(settings: ClockSettings) -> Clock:
             from framewarden.equipment.clocks.ntp import Ntp
 
             return Ntp(settings)
+        case "snmp":
+            from framewarden.equipment.clocks.snmp import SnmpClock
+
+            return SnmpClock(settings)
 
 
 class _Bounded:
@@ -55,7 +60,7 @@ class _Bounded:
         except TimeoutError:
             raise DeviceError(f"no answer in {timeout_s:g} s") from None
         except OSError as error:
-            raise DeviceError(error.strerror or str(error)) from None
+            raise DeviceError(describe_os_error(error)) from None
         return sample.model_copy(update={"holdover_ppb": self._settings.holdover_ppb})
 
     async def close(self) -> None:

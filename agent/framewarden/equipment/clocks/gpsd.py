@@ -7,6 +7,7 @@ import time
 
 from framewarden.equipment.clocks.gnss_receiver import Receiver
 from framewarden.equipment.driver import DeviceError
+from framewarden.equipment.limits import describe_os_error
 from framewarden.model.timing import ClockSample, GpsdSettings, split_address
 
 _PORT = 2947
@@ -60,10 +61,8 @@ class Gpsd:
                         raise ValueError(line)
                     self._receiver.hear(message, time.monotonic_ns(), time.time_ns())
                     await asyncio.sleep(0)  # a flood must not hold up the loop
-        except ConnectionRefusedError:
-            return "connection refused"
         except OSError as error:
-            return error.strerror or str(error)
+            return describe_os_error(error)
         except (ValueError, RecursionError):
             return "the answer is not gpsd's JSON"
         return "the connection was closed"

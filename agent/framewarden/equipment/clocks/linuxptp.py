@@ -1,6 +1,5 @@
 """linuxptp's ptp4l, through pmc."""
 
-import math
 import os
 import re
 import secrets
@@ -11,7 +10,7 @@ from collections import deque
 from pathlib import Path
 
 from framewarden.equipment.clocks.program import run_program
-from framewarden.equipment.clocks.ptp_class import grandmaster_state
+from framewarden.equipment.clocks.ptp_class import accuracy_ns, grandmaster_state
 from framewarden.equipment.driver import DeviceError
 from framewarden.model.timing import ClockSample, LinuxptpSettings, split_seconds
 from framewarden.model.units import NS_PER_S
@@ -115,13 +114,13 @@ class Follower:
         phases_ns = [split_seconds(offset_ns)[1] for offset_ns in self._offsets_ns]
         offset_ns = round(statistics.median(phases_ns))
         spread_ns = max(abs(phase_ns - offset_ns) for phase_ns in phases_ns)
-        accuracy_ns = _accuracy_ns(int(parent["gm.ClockAccuracy"], 16))
-        doubt = _doubt(blocks, port, accuracy_ns)
+        stated_ns = accuracy_ns(int(parent["gm.ClockAccuracy"], 16))
+        doubt = _doubt(blocks, port, stated_ns)
         return ClockSample(
             state=state,
             reason=f"{reason}, but {doubt}" if doubt else reason,
             offset_ns=offset_ns,
-            uncertainty_ns=spread_ns + (accuracy_ns or 0),
+            uncertainty_ns=spread_ns + (stated_ns or 0),
             whole_seconds_error=seconds,
             precise=doubt is None,
             age_ns=age_ns,
@@ -141,22 +140,14 @@ def _blocks(text: str) -> dict[str, list[Block]]:
     return blocks
 
 
-def _accuracy_ns(code: int) -> int | None:
-    """IEEE 1588's scale runs ..., 25 ns (0x20), 100 ns, 250 ns, 1 us, ..., 1 s (0x2F)."""
-    if not 0x17 <= code <= 0x2F:
-        return None
-    decades, odd = divmod(code - 0x20, 2)
-    return math.ceil((100 if odd else 25) * 10.0**decades)
-
-
-def _doubt(blocks: dict[str, list[Block]], port: Block, accuracy_ns: int | None) -> str | None:
+def _doubt(blocks: dict[str, list[Block]], port: Block, stated_ns: int | None) -> str | None:
     """Why a small offset would prove nothing."""
     properties = blocks["TIME_PROPERTIES_DATA_SET"][0]
     if properties["timeTraceable"] != "1":
         return "its time is not marked traceable"
     if properties["currentUtcOffsetValid"] != "1":
         return "its UTC offset is not marked valid"
-    if accuracy_ns is None:
+    if stated_ns is None:
         return "it states no accuracy"
     hardware = any(
         block.get("portIdentity") == port["portIdentity"]

@@ -12,6 +12,7 @@ from typing import Any
 from ntplib import NTPException, NTPPacket
 
 from framewarden.equipment.driver import DeviceError
+from framewarden.equipment.limits import Worker, describe_os_error
 from framewarden.model.timing import ClockSample, NtpSettings, split_address, split_seconds
 from framewarden.model.units import NS_PER_S
 
@@ -40,6 +41,7 @@ class Ntp:
         self._settings = settings
         self._interval_s = settings.interval_s
         self._due_s = 0.0
+        self._resolver = Worker()
         self._last: tuple[ClockSample, float] | None = None
         self._failure = "no answer yet"
 
@@ -69,14 +71,16 @@ class Ntp:
         except TimeoutError:
             self._failure = f"no answer in {self._settings.timeout_s:g} s"
         except OSError as error:
-            self._failure = error.strerror or str(error)
+            self._failure = describe_os_error(error)
         except DeviceError as error:
             self._failure = str(error)
         self._due_s = time.monotonic() + wait_s
 
     async def _ask_any_address(self) -> ClockSample:
         host, port = split_address(self._settings.address, _PORT)
-        found = await asyncio.get_running_loop().getaddrinfo(host, port, type=socket.SOCK_DGRAM)
+        found = await self._resolver.run(
+            lambda: socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
+        )
         *others, last = found[:4]
         for family, *_, address in others:
             try:

@@ -1,4 +1,6 @@
-"""What a PTP grandmaster's clock class says of it (ITU-T G.8275.1)."""
+"""What a PTP grandmaster's clock class (ITU-T G.8275.1) and accuracy say of it."""
+
+import math
 
 from framewarden.model.reading import SyncState
 
@@ -16,3 +18,11 @@ def grandmaster_state(clock_class: int) -> tuple[SyncState, str]:
     if clock_class in _OUT_OF_SPECIFICATION:
         return "free-run", f"{named} has been in holdover beyond its specification"
     return "free-run", f"{named} is not traceable to a primary reference"
+
+
+def accuracy_ns(code: int) -> int | None:
+    """IEEE 1588's scale runs ..., 25 ns (0x20), 100 ns, 250 ns, 1 us, ..., 1 s (0x2F)."""
+    if not 0x17 <= code <= 0x2F:
+        return None
+    decades, odd = divmod(code - 0x20, 2)
+    return math.ceil((100 if odd else 25) * 10.0**decades)

@@ -1,0 +1,98 @@
+"""What a site clock's SNMP objects mean, read from drivers/clocks/."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from framewarden.model.base import Model, Sentence, key_error, origin_of
+from framewarden.model.errors import InputError
+from framewarden.model.reading import SyncState
+from framewarden.model.snmp import checked_oid
+from framewarden.model.yamlfile import find_yaml, load_yaml
+
+EVERY_ROW = ".*"
+
+
+def _object(text: str) -> str:
+    ending = EVERY_ROW if text.endswith(EVERY_ROW) else ""
+    return checked_oid(text.removesuffix(EVERY_ROW)) + ending
+
+
+Object = Annotated[str, AfterValidator(_object)]  # an instance, or a column with ".*"
+Bit = Annotated[int, Field(ge=0, le=31)]
+
+
+class Meaning(Model):
+    state: SyncState
+    says: Sentence
+
+
+class StateObject(Model):
+    oid: Object
+    values: dict[str, Meaning] = Field(default_factory=dict)  # by number, or a text's last word
+    bits: dict[Bit, Meaning] = Field(default_factory=dict)
+    otherwise: Meaning | None = None
+
+    @field_validator("values")
+    @classmethod
+    def _any_case(cls, values: dict[str, Meaning]) -> dict[str, Meaning]:
+        return {value.casefold(): meaning for value, meaning in values.items()}
+
+    @model_validator(mode="after")
+    def _means_something(self) -> Self:
+        if bool(self.values) == bool(self.bits):
+            raise key_error("oid", "expected either values or bits beside it")
+        return self
+
+
+class RowFlag(Model):
+    oid: Object
+    bit: Bit
+
+
+class OffsetObject(Model):
+    oid: Object
+    unit: Literal["ns", "ptp-time-interval", "in-text"] = "ns"
+    positive: Literal["ahead", "behind"] = "ahead"
+    rows_with: RowFlag | None = None  # which row is the source in use
+    uncertainty_ns: int = Field(default=0, ge=0)
+    uncertainty_ns_oid: Object | None = None
+    ptp_accuracy_oid: Object | None = None
+    precise: bool = False  # it can prove microseconds
+
+
+class ClockProfile(Model):
+    version: Literal[1]
+    title: Sentence
+    verified: Literal["specification", "recording", "hardware"]
+    state: StateObject | None = None  # must answer, with a listed value
+    clock_class: Object | None = None  # must answer where there is no `state`
+    faults: tuple[StateObject, ...] = ()  # may be absent; they can only make the state worse
+    offset: OffsetObject | None = None
+    satellites: Object | None = None
+
+    @model_validator(mode="after")
+    def _tells_a_state(self) -> Self:
+        if not self.state and not self.clock_class:
+            raise key_error("state", "missing; a profile needs state or clock_class")
+        return self
+
+
+def _load(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, dict | ClockProfile):
+        return value
+    try:
+        path = find_yaml(str(value).strip(), "drivers/clocks", origin_of(info).folder)
+        return load_yaml(path, ClockProfile)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
+NamedClockProfile = Annotated[ClockProfile, BeforeValidator(_load)]
