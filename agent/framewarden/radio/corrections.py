@@ -7,7 +7,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from framewarden.model.corrections import (
     K1_DENSITIES_PERCENT,
@@ -18,10 +18,9 @@ from framewarden.model.corrections import (
     BuiltUpArea,
     Corrections,
 )
+from framewarden.radio.arrays import Array
+from framewarden.radio.propagation import LIGHT_M_PER_S
 
-Array = NDArray[np.float64]
-
-_LIGHT_M_PER_US = 299.792458
 _HIGH_ANTENNA_DB = 16.0  # 10 m in place of 4 m; provisional in the source
 _MOST_LOCATIONS_DB = 12.8  # 99% in place of 50%; provisional in the source
 # At 4 m and 50%. The source prints the last two for 10 m and 99%.
@@ -100,10 +99,10 @@ def _roof_loss_db(
     near_m = building.distance_m
     far_m = np.where(behind, distance_m - near_m, 1.0)
     ray_m = height_m + (victim_height_m - height_m) * near_m / (near_m + far_m)
-    wavelength_m = _LIGHT_M_PER_US / frequency_mhz
+    wavelength_m = LIGHT_M_PER_S / (frequency_mhz * 1e6)
     v = (building.height_m - ray_m) * np.sqrt(2 / wavelength_m * (1 / near_m + 1 / far_m))
     return np.where(behind, knife_edge_loss_db(v), 0.0)
 
 
-def _covers(arc: Arc, azimuth_deg: Array) -> NDArray[np.bool_]:
+def _covers(arc: Arc, azimuth_deg: Array) -> Array:
     return (azimuth_deg - arc.from_deg) % 360 <= arc.width_deg

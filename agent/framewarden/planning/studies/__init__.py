@@ -1,0 +1,1 @@
+"""Sharing studies with receivers that are not TDD stations."""

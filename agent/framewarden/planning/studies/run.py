@@ -1,0 +1,19 @@
+"""From a study to its result."""
+
+from framewarden.model.study import GuardBandStudy, MonteCarloStudy, SeparationStudy, Study
+from framewarden.planning.studies.field_strength import FieldStrengthResult, run_field_strength
+from framewarden.planning.studies.guard_band import GuardBandResult, run_guard_band
+from framewarden.planning.studies.monte_carlo import MonteCarloResult, run_monte_carlo
+from framewarden.planning.studies.separation import SeparationResult, run_separation
+
+StudyResult = SeparationResult | GuardBandResult | MonteCarloResult | FieldStrengthResult
+
+
+def run(study: Study) -> StudyResult:
+    if isinstance(study, SeparationStudy):
+        return run_separation(study)
+    if isinstance(study, GuardBandStudy):
+        return run_guard_band(study)
+    if isinstance(study, MonteCarloStudy):
+        return run_monte_carlo(study)
+    return run_field_strength(study)

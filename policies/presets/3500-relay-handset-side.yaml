@@ -1,0 +1,28 @@
+version: 1
+title: Relay, the side that faces handsets, 3.4-3.6 GHz
+source: MIC, 干渉検討の実施方法 (a draft for IMT-Advanced at 3.4-3.6 GHz)  # of every figure below
+assumptions:
+  filter: The source's filter is taken as fitted; 'filter:' with no value removes it.
+  density_per_km2: The source has 1 outdoor and 7 indoor relays per km2. All 8 count as outdoors here.
+values:
+  both:
+    bandwidth_mhz: 20  # the narrowest of the source's 20, 40, 60, 80 and 100
+    gain_dbi: 11
+    feeder_loss_db: 8
+    height_m: 15
+  interferer:
+    power_dbm: 38
+    leakage:  # printed alike at 2.5 and 7.5 MHz past the edge
+      - {from_mhz: 0, to_mhz: 10, dbc: -44.2, dbm: -7.2, per_mhz: 3.84}
+    spurious: {dbm_per_mhz: -13}
+  victim:
+    permitted_dbm_per_mhz: -118.9
+    blocking: [{dbm: -44}]
+  population:
+    density_per_km2: 8
+values_by_bandwidth_mhz:
+  20: {both: {filter: {file: filter-3500.csv, column: loss_db_20_40_60_mhz}}}
+  40: {both: {filter: {file: filter-3500.csv, column: loss_db_20_40_60_mhz}}}
+  60: {both: {filter: {file: filter-3500.csv, column: loss_db_20_40_60_mhz}}}
+  80: {both: {filter: {file: filter-3500.csv, column: loss_db_80_mhz}}}
+  100: {both: {filter: {file: filter-3500.csv, column: loss_db_100_mhz}}}
