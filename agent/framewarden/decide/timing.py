@@ -120,23 +120,9 @@ def step_timing(
     )
 
 
-def resume_timing(state: TimingState, shift_ns: int) -> TimingState:
-    """A saved state for a new run, in which the same instant reads `shift_ns` more."""
-
-    def shifted(at_ns: int | None) -> int | None:
-        return None if at_ns is None else at_ns + shift_ns
-
-    return state.model_copy(
-        update={
-            "started_ns": None,
-            "better_since_ns": None,
-            "locked_at_ns": shifted(state.locked_at_ns),
-            "clocks_locked_at_ns": {
-                n: at + shift_ns for n, at in state.clocks_locked_at_ns.items()
-            },
-            "unproven_since_ns": shifted(state.unproven_since_ns),
-        }
-    )
+def resume_timing(state: TimingState) -> TimingState:
+    """A saved state for a new run on the same monotonic clock. Time unseen settles nothing."""
+    return state.model_copy(update={"started_ns": None, "better_since_ns": None})
 
 
 def _first(earlier_ns: int | None, otherwise_ns: int) -> int:
