@@ -7,3 +7,6 @@ import typer
 
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+OneStation = Annotated[
+    str | None, typer.Option("--station", metavar="ID", help="Only this station.")
+]

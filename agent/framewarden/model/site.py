@@ -11,6 +11,7 @@ from framewarden.model.conditions import Conditions
 from framewarden.model.driver import DriverSettings
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.mqtt import MqttSettings
+from framewarden.model.neighbour_list import NeighbourFile, read_neighbour_files
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.planning import PlanningSettings
 from framewarden.model.relocation import AgreedSite
@@ -67,15 +68,17 @@ class Site(Conditions):
     mode: Literal["observe", "enforce"] = "observe"
     state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
     poll_interval_s: float = Field(default=1, ge=0.001, le=3600)
+    journal_max_mib: float = Field(default=32, ge=1, le=100_000)
     http: HttpSettings = HttpSettings()
     mqtt: MqttSettings | None = None
     enforcement: EnforcementSettings = EnforcementSettings()
     planning: PlanningSettings = PlanningSettings()
     clocks: tuple[ClockSettings, ...] = ()
     stations: tuple[LocalStation, ...] = Field(min_length=1)
-    neighbours: tuple[ListedNeighbour, ...] = ()
+    neighbours: tuple[ListedNeighbour, ...] = ()  # `load_site` adds those of the files
+    neighbour_files: tuple[NeighbourFile, ...] = ()
 
-    @field_validator("clocks", "neighbours", "agreements", mode="before")
+    @field_validator("clocks", "neighbours", "neighbour_files", "agreements", mode="before")
     @classmethod
     def _nothing_listed(cls, value: Any) -> Any:
         return () if value is None else value
@@ -129,4 +132,13 @@ class Site(Conditions):
 
 
 def load_site(path: Path) -> Site:
-    return load_yaml(path, Site)
+    site = load_yaml(path, Site)
+    if not site.neighbour_files:
+        return site
+    listed = read_neighbour_files(
+        site.neighbour_files,
+        site.rulebook,
+        near=site.stations[0].position,
+        taken=[entry.key for entry in (*site.stations, *site.neighbours)],
+    )
+    return site.model_copy(update={"neighbours": (*site.neighbours, *listed)})

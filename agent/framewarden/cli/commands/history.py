@@ -1,0 +1,78 @@
+"""`framewarden history`."""
+
+from datetime import UTC, datetime, timedelta
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from framewarden.cli.durations import duration_s
+from framewarden.cli.options import AsJson, OneStation, SiteFile
+from framewarden.cli.output import print_json
+from framewarden.model.errors import InputError
+
+_COLUMNS = ("id", "time", "kind", "station", "name", "message")
+_LINES_BY_DEFAULT = 50
+_LONGEST_S = 100 * 365 * 86_400
+
+
+class Kind(StrEnum):
+    ALARM = "alarm"
+    CLEARED = "cleared"
+    DECISION = "decision"
+    WRITE = "write"
+    HOLD = "hold"
+    MOVE = "move"
+    DAEMON = "daemon"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(history)
+
+
+def history(
+    site: SiteFile,
+    station: OneStation = None,
+    kind: Annotated[Kind | None, typer.Option(help="Only this kind of event.")] = None,
+    since: Annotated[str | None, typer.Option(help="Only the last 2h, 7d and so on.")] = None,
+    last: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=10**9, help="How many; 0 is all. Default: 50, or all in an export."
+        ),
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(help="Export to this CSV file.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List or export the journal's actions and alarms."""
+    from framewarden.daemon import journal
+    from framewarden.model.site import load_site
+
+    start = ""
+    if since:
+        ago = timedelta(seconds=min(duration_s(since, "--since"), _LONGEST_S))
+        start = f"{datetime.now(UTC) - ago:%Y-%m-%dT%H:%M:%S}"
+    if last is None:
+        last = 0 if csv or as_json else _LINES_BY_DEFAULT
+    path = load_site(site).state_dir / journal.FILE_NAME
+    events = journal.read_events(path, station=station, kind=kind, since=start, last=last)
+    if csv:
+        _export(events, csv)
+    if as_json:
+        print_json({"events": events})
+    elif csv:
+        print(f"{len(events)} events written to {csv}")
+    else:
+        lines = ("{id:>6}  {time}  {kind:<8}  {name:<20}  {message}".format(**e) for e in events)
+        print("\n".join(lines) or "no events match")
+
+
+def _export(events: list[dict[str, Any]], path: Path) -> None:
+    from framewarden.model import csv_export
+
+    try:
+        with path.open("w", encoding=csv_export.ENCODING, newline="") as file:
+            csv_export.write_csv(file, _COLUMNS, ([e[key] for key in _COLUMNS] for e in events))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

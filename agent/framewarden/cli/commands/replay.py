@@ -1,0 +1,70 @@
+"""`framewarden replay`."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from framewarden.cli.options import AsJson, SiteFile
+from framewarden.cli.output import print_json
+from framewarden.model.errors import InputError
+
+_SAME_CAP_DB = 0.001
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(replay)
+
+
+def replay(
+    site: SiteFile,
+    number: Annotated[
+        int | None,
+        typer.Argument(
+            min=1, max=2**62, help="A decision's number in `history`. Default: the latest."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Recompute a past decision from its stored inputs. Exit 1 if it differs."""
+    from pydantic import ValidationError
+
+    from framewarden.daemon import journal
+    from framewarden.decide import record as records
+    from framewarden.model.site import load_site
+
+    path = load_site(site).state_dir / journal.FILE_NAME
+    number, event, inputs = journal.read_decision(path, number)
+    try:
+        record = records.DecisionRecord.model_validate_json(event.decision or "")
+        again = records.replay(event.station, record, inputs)
+    except (ValidationError, KeyError):
+        raise InputError(f"{path}: the inputs of decision {number} are damaged") from None
+    cap_dbm, limiting = record.situation.cap_dbm, again.interference.limiting
+    same = again.action == record.action and math.isclose(
+        again.cap_dbm, cap_dbm, abs_tol=_SAME_CAP_DB
+    )
+    if as_json:
+        action = again.action.model_dump() if again.action else None
+        print_json(
+            {
+                "id": number,
+                "time": event.time,
+                "station": event.station,
+                "same": same,
+                "recorded": {"power_cap_dbm": cap_dbm, "action": record.action.model_dump()},
+                "recomputed": {"power_cap_dbm": again.cap_dbm, "action": action},
+                "limiting_path": limiting.as_json() if limiting else None,
+                "inputs": {**inputs, "decision": record.model_dump(mode="json")},
+            }
+        )
+    else:
+        count = len(inputs.get("neighbour", []))
+        print(f"Decision {number}, {event.station}, {event.time}; neighbours known: {count}")
+        print(f"  recorded    cap {cap_dbm:.2f} dBm; {record.action.label}")
+        label = again.action.label if again.action else "do nothing"
+        print(f"  recomputed  cap {again.cap_dbm:.2f} dBm; {label}")
+        if cause := record.situation.must_be_off or (limiting and limiting.message):
+            print(f"  because     {cause}")
+        print("The same." if same else f"DIFFERENT from what framewarden {record.made_by} decided.")
+    raise typer.Exit(0 if same else 1)

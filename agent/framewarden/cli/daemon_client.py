@@ -1,0 +1,41 @@
+"""Asking the running daemon of a site."""
+
+import json
+from http.client import HTTPConnection, HTTPException
+from typing import Any
+
+from framewarden.daemon.state_folder import stored_token
+from framewarden.model.errors import InputError
+from framewarden.model.site import Site
+
+_TIMEOUT_S = 15
+_ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def ask_daemon(site: Site, route: str, body: dict[str, Any] | None = None) -> Any:
+    """With a body it is a POST, and carries the token."""
+    host, port = site.http.address
+    headers = {}
+    if body is not None:
+        token = stored_token(site)
+        if token is None:
+            raise InputError(
+                f"cannot read the token in {site.state_dir}: "
+                "is the daemon running, and are you its user?"
+            )
+        headers = {"Authorization": f"Bearer {token}".encode()}
+    connection = HTTPConnection(_ANY_ADDRESS.get(host, host), port, timeout=_TIMEOUT_S)
+    try:
+        if body is None:
+            connection.request("GET", route)
+        else:
+            connection.request("POST", route, json.dumps(body), headers)
+        reply = connection.getresponse()
+        document = json.load(reply)
+    except (OSError, HTTPException, ValueError) as error:
+        raise InputError(f"no framewarden answers at {site.http.listen}: {error}") from None
+    finally:
+        connection.close()
+    if reply.status != 200:
+        raise InputError(document.get("error", f"the daemon answered {reply.status}"))
+    return document

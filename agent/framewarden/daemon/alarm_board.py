@@ -1,0 +1,33 @@
+"""The alarms now standing. Each coming and going is logged and journalled once."""
+
+import logging
+from collections.abc import Iterable
+
+from framewarden.daemon.recorder import Recorder
+from framewarden.model.alarm import Alarm
+
+log = logging.getLogger(__name__)
+
+
+class AlarmBoard:
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+        self._standing: dict[str, dict[str, Alarm]] = {}
+
+    def of(self, station: str) -> list[Alarm]:
+        """The empty name stands for the whole site."""
+        return list(self._standing.get(station, {}).values())
+
+    def all(self) -> list[Alarm]:
+        return [alarm for alarms in self._standing.values() for alarm in alarms.values()]
+
+    def update(self, station: str, alarms: Iterable[Alarm]) -> None:
+        before = self._standing.get(station, {})
+        after = self._standing[station] = {alarm.name: alarm for alarm in alarms}
+        for name, alarm in after.items():
+            if name not in before:
+                log.warning("alarm %s: %s", name, alarm.message)
+                self._recorder.note("alarm", station, name, alarm.message)
+        for name in sorted(before.keys() - after.keys()):
+            log.info("cleared %s%s", name, f": {station}" if station else "")
+            self._recorder.note("cleared", station, name, f"was: {before[name].message}")

@@ -1,0 +1,196 @@
+"""One station's loop: observe, assess, decide, act and tell."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from framewarden.daemon.airspace import Airspace
+from framewarden.daemon.alarm_board import AlarmBoard
+from framewarden.daemon.journal import Inputs
+from framewarden.daemon.poller import Pace, Polled
+from framewarden.daemon.station_memory import StationMemory
+from framewarden.decide import alarms
+from framewarden.decide.custody import Action
+from framewarden.decide.declaring import declaration_of
+from framewarden.decide.enforcement import Situation
+from framewarden.decide.interference import StationInterference
+from framewarden.decide.licence import licence_limit_dbm
+from framewarden.decide.observed import observe
+from framewarden.decide.timing import step_timing, timing_alarms
+from framewarden.equipment.connect import open_driver
+from framewarden.exchange.exchange import Exchange
+from framewarden.model.alarm import Alarm
+from framewarden.model.on_air import OnAir
+from framewarden.model.reading import Controls, Reading
+from framewarden.model.site import LocalStation, Site
+from framewarden.model.timing import ClockSample, TimingVerdict
+
+_FRESH_S = 2.0  # a write rests on a reading no older than this
+_CONFIRM_WITHIN_S = 1.0  # however slow the polling, a doubt is settled this soon
+_NO_DRIVER = Reading(controls=Controls(note="it has no driver"))
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What all of a site's stations share."""
+
+    site: Site
+    airspace: Airspace
+    exchange: Exchange
+    clocks: Mapping[str, Polled[ClockSample]]
+    board: AlarmBoard
+    changed: Callable[[], None]  # one station's change can move another's share
+
+
+class StationWatch:
+    def __init__(
+        self, station: LocalStation, memory: StationMemory, around: Surroundings, phase: float
+    ) -> None:
+        self.station, self.memory, self._around = station, memory, around
+        self._site = around.site
+        self._written = station.public
+        self._driver = open_driver(station.driver, self._written) if station.driver else None
+        self._pace = Pace(self._site.poll_interval_s, phase)
+        self._news = True
+        self.observed = observe(self._written, None, reachable=False)
+        self.timing: TimingVerdict | None = None  # None until the first poll ends
+
+    @property
+    def interference(self) -> StationInterference:
+        return self._around.airspace.picture.interference.stations[self.station.id]
+
+    @property
+    def tolerance_ns(self) -> int:
+        return self._around.airspace.requirements(self.station.operator).tolerance_ns
+
+    @property
+    def ceiling_dbm(self) -> float:
+        limit_dbm = licence_limit_dbm(self.observed.station, self._site.rulebook)
+        licensed_dbm = self.station.carrier.power_dbm
+        return licensed_dbm if limit_dbm is None else min(licensed_dbm, limit_dbm)
+
+    @property
+    def cap_dbm(self) -> float:
+        return min(self.interference.power_cap_dbm, self.ceiling_dbm)
+
+    def wake(self, *, news: bool) -> None:
+        self._news |= news
+        self._pace.wake()
+
+    async def close(self) -> None:
+        self.memory.save_timing()
+        if self._driver:
+            await self._driver.close()
+
+    async def turn(self) -> None:
+        """Waits for the next poll or for news, and does all that follows from it."""
+        ticks = await self._pace.wait()
+        self.memory.polled.missed += max(0, ticks - 1)
+        polled = ticks > 0 or self.timing is None or self._cut_would_be_blind()
+        if polled:
+            await self._poll()
+        action = self._decide(polled=polled)
+        self._tell()
+        while action and self._driver:  # the state machine spaces and bounds its attempts
+            await self.memory.actuator.write(self._driver, action, self._site.enforcement)
+            await self._poll()
+            action = self._decide(polled=True)
+            self._tell()
+        if self.memory.actuator.decision.unsettled:
+            self._pace.hurry(_CONFIRM_WITHIN_S)
+
+    def _cut_would_be_blind(self) -> bool:
+        stale = (self.memory.polled.age_s or 0) > _FRESH_S
+        return stale and self.memory.polled.error is None and self.cap_dbm < self.observed.power_dbm
+
+    async def _poll(self) -> None:
+        polled = self.memory.polled
+        if self._driver:
+            await polled.poll(self._driver.read)
+        reading = polled.value if self._driver else None
+        self.observed = observe(self._written, reading, reachable=not polled.unreachable)
+        timing = self._judge_timing()
+        on_air = OnAir(
+            station=self.observed.station,
+            power_dbm=self.observed.power_dbm,
+            rf_on=self.observed.rf_on,
+            timing_bound_ns=timing.timeline_bound_ns,
+        )
+        if self._around.airspace.place(on_air):
+            self._around.changed()
+
+    def _judge_timing(self) -> TimingVerdict:
+        before = self.timing
+        self.memory.timing, timing = step_timing(
+            self.memory.timing,
+            self.station.timing,
+            self.tolerance_ns,
+            self.memory.polled.last if self._driver else None,
+            {name: clock.last for name, clock in self._around.clocks.items() if clock.last},
+            time.monotonic_ns(),
+            poll_interval_s=self._site.poll_interval_s,
+            has_driver=self._driver is not None,
+        )
+        if before is None or _timing_gist(before) != _timing_gist(timing):
+            self.memory.save_timing()
+        self.timing = timing
+        return timing
+
+    def _decide(self, *, polled: bool) -> Action | None:
+        memory = self.memory
+        memory.hold.tick()
+        held = self._site.mode == "enforce" and memory.hold.left_s > 0
+        reading = None if memory.polled.error else memory.polled.value
+        situation = Situation(
+            now_s=time.monotonic(),
+            mode="hold" if held else self._site.mode,
+            cap_dbm=self.cap_dbm,
+            licensed_dbm=self.station.carrier.power_dbm,
+            reading=reading if self._driver else _NO_DRIVER,
+            polled=polled,
+            news=self._news,
+            may_restore=self._may_restore(),
+        )
+        self._news = False
+        settings = self._site.enforcement
+        return memory.actuator.decide(situation, settings, self.ceiling_dbm, self._grounds)
+
+    def _may_restore(self) -> bool:
+        """Not while the cause may only be out of sight: a neighbour unheard, or timing in doubt."""
+        assert self.timing
+        in_grace = self.timing.verdict == "unknown" and self.timing.timeline_bound_ns is not None
+        return self._around.exchange.settled and not in_grace
+
+    def _grounds(self, action: Action) -> tuple[str, Inputs]:
+        reason = alarms.reason_for(action, self.interference, self.ceiling_dbm)
+        return reason, self._around.airspace.inputs()
+
+    def _tell(self) -> None:
+        assert self.timing
+        standing = self._alarms(self.timing)
+        self._around.board.update(self.station.id, standing)
+        exchange = self._around.exchange
+        exchange.declare(declaration_of(self.observed, self.timing, self._site.rulebook))
+        exchange.announce(self.station.key, standing)
+
+    def _alarms(self, timing: TimingVerdict) -> list[Alarm]:
+        name, interference, memory = self.station.id, self.interference, self.memory
+        requirements = self._around.airspace.requirements(self.station.operator)
+        at_risk = alarms.at_risk(interference, timing)
+        silence = memory.polled.error if memory.polled.unreachable else None
+        decision = memory.actuator.decision
+        if memory.polled.error and not silence:  # one lost datagram is not yet a failure
+            decision = replace(decision, failure=None)
+        return [
+            *alarms.du_alarms(name, interference),
+            *requirements.alarms(self.observed.station, self._written, interference),
+            *timing_alarms(name, timing, requirements.tolerance_ns, at_risk),
+            *alarms.licence_alarms(self.observed, self._site.rulebook),
+            *alarms.reading_alarms(self.observed, self._written, silence),
+            *alarms.enforcement_alarms(name, decision, memory.actuator.last_write_problem),
+            *alarms.hold_alarms(name, memory.hold.reason),
+        ]
+
+
+def _timing_gist(timing: TimingVerdict) -> tuple[object, ...]:
+    return timing.verdict, timing.sync_state, timing.timeline_bound_ns is None

@@ -1,0 +1,105 @@
+"""A station's alarms in words: the value, the limit, who is affected and what to do."""
+
+from framewarden.decide.custody import Action
+from framewarden.decide.enforcement import Decision
+from framewarden.decide.interference import StationInterference
+from framewarden.decide.licence import licence_problems
+from framewarden.decide.observed import Observed
+from framewarden.decide.timing import until_collision_s
+from framewarden.decide.timing_words import duration_text
+from framewarden.model.alarm import Alarm
+from framewarden.model.rulebook import Rulebook
+from framewarden.model.station import Station
+from framewarden.model.timing import TimingVerdict
+
+_PATHS_NAMED = 3
+_CHANNEL_ROUNDING_MHZ = 0.05  # devices report a raster point or an occupied width
+_POWER_ROUNDING_DB = 0.05
+
+
+def du_alarms(station: str, interference: StationInterference) -> list[Alarm]:
+    worst = interference.violations(_PATHS_NAMED)
+    if not worst:
+        return []
+    message = " | ".join(path.message for path in worst)
+    if (more := interference.violation_count - len(worst)) > 0:
+        message += f" | and {more} more"
+    return [Alarm(name="du_below_target", station=station, message=message)]
+
+
+def at_risk(interference: StationInterference, timing: TimingVerdict) -> str:
+    """Who a timing fault hits first, and when."""
+    if timing.verdict == "within" and timing.sync_state != "holdover":
+        return ""
+    first = interference.first_collision()
+    if first is None:
+        return ""
+    (_, neighbour), collision_bound_ns = first
+    if timing.timeline_bound_ns is None or timing.timeline_bound_ns >= collision_bound_ns:
+        return f"{neighbour}'s uplink, now"
+    left_s = until_collision_s(timing, collision_bound_ns)
+    return f"{neighbour}'s uplink" + ("" if left_s is None else f", in {duration_text(left_s)}")
+
+
+def licence_alarms(observed: Observed, rulebook: Rulebook) -> list[Alarm]:
+    station = observed.station
+    problems = licence_problems(station, observed.power_dbm, rulebook)
+    if observed.power_dbm > station.carrier.power_dbm + _POWER_ROUNDING_DB:
+        problems.append(
+            f"power is {observed.power_dbm:.1f} dBm, licensed for {station.carrier.power_dbm:.1f}"
+        )
+    return _alarm("licence_exceeded", station.id, "; ".join(problems))
+
+
+def reading_alarms(observed: Observed, written: Station, unreachable: str | None) -> list[Alarm]:
+    now, filed = observed.station.carrier, written.carrier
+    moved_mhz = max(
+        abs(now.centre_mhz - filed.centre_mhz), abs(now.bandwidth_mhz - filed.bandwidth_mhz)
+    )
+    carrier = ""
+    if moved_mhz > _CHANNEL_ROUNDING_MHZ:
+        carrier = (
+            f"the carrier is {now.bandwidth_mhz:g} MHz wide at {now.centre_mhz:g} MHz, but the "
+            f"site file says {filed.bandwidth_mhz:g} at {filed.centre_mhz:g}"
+        )
+    silence = unreachable and f"{unreachable}; taken as on the air at full power"
+    return [
+        *_alarm("station_unreachable", written.id, silence),
+        *_alarm("carrier_differs", written.id, carrier),
+        *_alarm("reading_invalid", written.id, "; ".join(observed.problems)),
+    ]
+
+
+def enforcement_alarms(station: str, decision: Decision, write_problem: str | None) -> list[Alarm]:
+    failure = decision.failure
+    if failure and write_problem:
+        failure += f"; the last write: {write_problem}"
+    custody, cut = decision.state.custody, None
+    original_dbm, seen_dbm = custody.original_dbm, custody.seen_dbm
+    if custody.switched_off and not any(a.kind == "rf-off" for a in custody.unconfirmed):
+        cut = "framewarden has switched RF off"
+    elif original_dbm is not None and seen_dbm is not None and seen_dbm < original_dbm:
+        cut = f"framewarden has cut power from {original_dbm:.1f} to {seen_dbm:.1f} dBm"
+    withheld = decision.withheld and f"enforcement would {decision.withheld.label}"
+    return [
+        *_alarm("power_not_applied", station, failure),
+        *_alarm("power_cut", station, cut),
+        *_alarm("action_withheld", station, withheld),
+    ]
+
+
+def hold_alarms(station: str, reason: str) -> list[Alarm]:
+    return _alarm("enforcement_held", station, reason and f"enforcement is suspended: {reason}")
+
+
+def reason_for(action: Action, interference: StationInterference, ceiling_dbm: float) -> str:
+    cap_dbm, limiting = min(interference.power_cap_dbm, ceiling_dbm), interference.limiting
+    if action.kind in ("restore", "rf-on"):
+        return f"the cap has stayed high enough, and is now {cap_dbm:.2f} dBm"
+    if limiting is None or ceiling_dbm < interference.power_cap_dbm:
+        return f"the station may use at most {cap_dbm:.2f} dBm"
+    return limiting.message
+
+
+def _alarm(name: str, station: str, text: str | None) -> list[Alarm]:
+    return [Alarm(name=name, station=station, message=f"{station}: {text}")] if text else []

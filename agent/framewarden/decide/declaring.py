@@ -1,0 +1,34 @@
+"""What we tell the neighbours about a station."""
+
+from framewarden.decide.observed import Observed
+from framewarden.model.declaration import Declaration, TimingClaim
+from framewarden.model.rulebook import Rulebook
+from framewarden.model.station import Policy
+from framewarden.model.timing import TimingVerdict
+
+
+def declaration_of(observed: Observed, timing: TimingVerdict, rulebook: Rulebook) -> Declaration:
+    policy = _spelt_out(observed.station.policy, rulebook)
+    return Declaration(
+        station=observed.station.model_copy(update={"policy": policy}),
+        power_dbm=round(observed.power_dbm, 2),
+        rf_on=observed.rf_on,
+        timing=TimingClaim(
+            verdict=timing.verdict,
+            sync_state=timing.sync_state,
+            bound_ns=timing.timeline_bound_ns,
+            declared=timing.declared,
+        ),
+        measured=observed.measured,
+    )
+
+
+def _spelt_out(policy: Policy, rulebook: Rulebook) -> Policy:
+    """So that a reader who lacks our rulebook still knows what we ask."""
+    rules = {
+        "accepted_patterns": tuple(rulebook.frames.patterns.values()),
+        "offset_ts": rulebook.frames.offset_ts,
+        "tolerance_ns": rulebook.frames.tolerance_ns,
+        "du_target_db": rulebook.du_target_db,
+    }
+    return policy.model_copy(update={k: v for k, v in rules.items() if getattr(policy, k) is None})

@@ -1,0 +1,299 @@
+"""The enforcement state machine: from a state and a situation to the next state and one write.
+
+Protecting comes first and at once. Giving back waits for a healthy hold.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from framewarden.decide import custody as custodies
+from framewarden.decide.custody import Action, ActionKind, Custody, same_power
+from framewarden.model.base import Model
+from framewarden.model.enforcement import DEBOUNCE_WINDOW_POLLS, EnforcementSettings
+from framewarden.model.reading import Reading
+
+_NOISE_DB = 1e-6
+_RF_OFF = Action(kind="rf-off")
+# Longer than any driver lets a queued write live.
+_UNCONFIRMED_LIFE_S = 900
+
+
+class Situation(Model):
+    now_s: float  # monotonic
+    mode: Literal["observe", "enforce", "hold"]
+    cap_dbm: float
+    licensed_dbm: float
+    must_be_off: str | None = None  # why, where no power is low enough
+    reading: Reading | None  # None: the last poll failed, or there is no driver
+    polled: bool  # a poll led to this step
+    news: bool = False  # the neighbours or the site file changed: no reading's noise did that
+    may_restore: bool = True  # False while we cannot yet know that the cause is gone
+
+
+@dataclass(frozen=True)
+class State:
+    custody: Custody = field(default_factory=Custody)
+    recent_breaches: tuple[bool, ...] = ()  # of the last polls, newest last
+    foreign_polls: int = 0
+    healthy_since_s: float | None = None
+    healthy_cap_dbm: float | None = None  # the lowest since then
+    attempted: ActionKind | None = None
+    attempts: int = 0
+    last_attempt_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    state: State
+    action: Action | None = None  # journal it, write it, read back, and step again
+    confirmed: Action | None = None  # this reading showed it
+    withheld: Action | None = None  # what observe mode or a hold kept us from doing
+    failure: str | None = None  # why the station is not where it should be
+    unsettled: bool = False  # another poll soon would decide something
+
+
+def step(state: State, situation: Situation, settings: EnforcementSettings) -> Decision:
+    reading = situation.reading
+    if reading is None:
+        need = _need_unseen(situation)
+        if need:  # so that the first reading to come is acted on
+            state = _convinced(state, settings)
+        failure = need and f"{need}, but the station cannot be read or written"
+        return Decision(_unhealthy(state), failure=failure if situation.mode == "enforce" else None)
+    confirmed = None
+    if situation.polled:
+        state, confirmed = _account_for(state, reading, situation, settings)
+    if _in_breach(reading, situation):
+        decision = _protect(_unhealthy(state), reading, situation, settings)
+    else:
+        decision = _relax(state, reading, situation, settings)
+    return replace(decision, confirmed=confirmed)
+
+
+def stop_trying(state: State, settings: EnforcementSettings) -> State:
+    """For a write that needs a reboot: sending it again would not help."""
+    return replace(state, attempts=max(state.attempts, settings.attempts))
+
+
+def refused(state: State, action: Action) -> State:
+    return replace(state, custody=custodies.abandon(state.custody, action))
+
+
+def _account_for(
+    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+) -> tuple[State, Action | None]:
+    custody, confirmed = custodies.read_back(state.custody, reading)
+    breaches = (*state.recent_breaches, _in_breach(reading, situation))[-DEBOUNCE_WINDOW_POLLS:]
+    if confirmed and not breaches[-1]:
+        breaches = ()
+    if confirmed and confirmed.kind == state.attempted:
+        state = replace(state, attempted=None, attempts=0)
+    if custody.unconfirmed and state.last_attempt_s is None:  # left by the last process
+        state = replace(state, last_attempt_s=situation.now_s)
+    if custody.unconfirmed and _waited(state, situation, _UNCONFIRMED_LIFE_S):
+        custody = custody.model_copy(update={"unconfirmed": ()})
+    foreign_polls = state.foreign_polls + 1 if custodies.changed_by_others(custody, reading) else 0
+    if foreign_polls >= settings.confirm_polls:
+        custody, foreign_polls = custodies.accept_change(custody, reading), 0
+    custody = custodies.release_if_restored(custody, reading, situation.licensed_dbm)
+    state = replace(state, custody=custody, recent_breaches=breaches, foreign_polls=foreign_polls)
+    return state, confirmed
+
+
+def _power_dbm(reading: Reading, situation: Situation) -> float:
+    return situation.licensed_dbm if reading.power_dbm is None else reading.power_dbm
+
+
+def _over_cap(reading: Reading, situation: Situation) -> bool:
+    steps, power_dbm = reading.controls.power, _power_dbm(reading, situation)
+    if power_dbm <= situation.cap_dbm + _NOISE_DB:
+        return False
+    return not (steps and same_power(power_dbm, steps.floor_dbm(situation.cap_dbm), steps))
+
+
+def _cut(reading: Reading, situation: Situation) -> Action | None:
+    """The cut that meets the cap. A power that cannot be read back cannot be cut."""
+    steps = reading.controls.power
+    if steps is None or reading.power_dbm is None or not _over_cap(reading, situation):
+        return None
+    power_dbm = steps.floor_dbm(situation.cap_dbm)
+    return None if power_dbm is None else Action(kind="cut", power_dbm=power_dbm)
+
+
+def _in_breach(reading: Reading, situation: Situation) -> bool:
+    if reading.rf_on is False:  # it harms nobody now, but should come back at its cap
+        return _cut(reading, situation) is not None
+    return situation.must_be_off is not None or _over_cap(reading, situation)
+
+
+def _protect(
+    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+) -> Decision:
+    action, failure = _protection(state, reading, situation, settings)
+    believed = sum(state.recent_breaches) >= settings.confirm_polls
+    if situation.news:
+        state = _convinced(state, settings)
+    elif not believed:
+        return Decision(state, unsettled=True)
+    if situation.mode != "enforce":
+        return Decision(state, withheld=action)
+    if action is None:
+        return Decision(state, failure=failure)
+    decision = _attempt(state, action, reading, situation, settings)
+    return replace(decision, failure=decision.failure or failure)
+
+
+def _protection(
+    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+) -> tuple[Action | None, str | None]:
+    """The best write there is, and why it is not enough if it is not."""
+    controls, steps = reading.controls, reading.controls.power
+    off = _RF_OFF if controls.can_switch_off and reading.rf_on is not False else None
+    if off and situation.must_be_off:
+        return off, None
+    cut = _cut(reading, situation)
+    escalate = off if settings.when_cut_fails == "rf-off" else None
+    if cut and not (situation.must_be_off and reading.rf_on is not False):
+        cut_failed = state.attempted == "rf-off" or (
+            state.attempted == "cut" and _used_up(state, situation, settings)
+        )
+        return (escalate if escalate and cut_failed else cut), None
+    if steps and reading.power_dbm is None:
+        return escalate, None if escalate else "the station does not report its power"
+    if off and settings.below_minimum == "rf-off":
+        return off, None
+    if situation.must_be_off:
+        need = "RF must be off, but cannot be switched from here"
+    elif steps:
+        need = (
+            f"the cap of {situation.cap_dbm:.1f} dBm is below "
+            f"the station's minimum of {steps.min_dbm:.1f} dBm"
+        )
+    else:
+        need = f"the cap is {situation.cap_dbm:.1f} dBm, but power cannot be set from here"
+    failure = f"{need} ({controls.note})" if controls.note else need
+    power_dbm = _power_dbm(reading, situation)
+    if steps and power_dbm > steps.min_dbm and not same_power(power_dbm, steps.min_dbm, steps):
+        return Action(kind="cut", power_dbm=steps.min_dbm), failure
+    return None, failure
+
+
+def _relax(
+    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+) -> Decision:
+    if state.attempted in ("cut", "rf-off"):  # no longer needed
+        state = replace(state, attempted=None, attempts=0)
+    if reading.rf_on and state.custody.unconfirmed:  # if it goes off now, that may be its operator
+        state = refused(state, _RF_OFF)
+    if state.foreign_polls:
+        return Decision(_unhealthy(state), unsettled=True)
+    if not situation.may_restore or not _relief(
+        state.custody, situation.cap_dbm, reading, situation, settings
+    ):
+        return Decision(_unhealthy(state), failure=_stranded(state.custody, reading, situation))
+    since_s, cap_dbm = state.healthy_since_s, state.healthy_cap_dbm
+    if since_s is None or cap_dbm is None:
+        since_s, cap_dbm = situation.now_s, situation.cap_dbm
+    cap_dbm = min(cap_dbm, situation.cap_dbm)
+    action = _relief(state.custody, cap_dbm, reading, situation, settings)
+    if action is None:  # we have risen as far as the last hold allowed: the rest needs its own
+        since_s, cap_dbm = situation.now_s, situation.cap_dbm
+    state = replace(state, healthy_since_s=since_s, healthy_cap_dbm=cap_dbm)
+    # Only straight after a poll: the operator may have changed something since the last one.
+    if not action or situation.now_s - since_s < settings.restore_after_s or not situation.polled:
+        return Decision(state)
+    if situation.mode != "enforce":
+        return Decision(state, withheld=action)
+    return _attempt(state, action, reading, situation, settings)
+
+
+def _relief(
+    custody: Custody,
+    cap_dbm: float,
+    reading: Reading,
+    situation: Situation,
+    settings: EnforcementSettings,
+) -> Action | None:
+    """What could be given back under a cap."""
+    if situation.must_be_off:
+        return None
+    steps, power_dbm = reading.controls.power, _power_dbm(reading, situation)
+    if custody.switched_off and reading.rf_on is False and reading.controls.can_switch_on:
+        lowest_dbm = steps.min_dbm if steps else power_dbm
+        room_dbm = min(lowest_dbm + settings.hysteresis_db, situation.licensed_dbm)
+        if cap_dbm + _NOISE_DB >= room_dbm and not _over_cap(reading, situation):
+            return Action(kind="rf-on")
+    if custody.original_dbm is None or steps is None or reading.power_dbm is None:
+        return None
+    home_dbm = min(custody.original_dbm, situation.licensed_dbm)
+    target_dbm = steps.floor_dbm(min(home_dbm, cap_dbm))
+    if target_dbm is None or target_dbm < power_dbm or same_power(target_dbm, power_dbm, steps):
+        return None
+    if cap_dbm + _NOISE_DB < home_dbm and target_dbm - power_dbm < settings.hysteresis_db:
+        return None
+    return Action(kind="restore", power_dbm=target_dbm)
+
+
+def _attempt(
+    state: State,
+    action: Action,
+    reading: Reading,
+    situation: Situation,
+    settings: EnforcementSettings,
+) -> Decision:
+    attempts = state.attempts if state.attempted == action.kind else 0
+    failure = None
+    if attempts and _used_up(state, situation, settings):
+        failure = f"could not {action.label}: not read back after {attempts} attempts"
+    wait_s = settings.rest_s if attempts >= settings.attempts else settings.retry_after_s
+    if attempts and not _waited(state, situation, wait_s):
+        return Decision(state, failure=failure, unsettled=failure is None)
+    custody = state.custody
+    if state.foreign_polls:  # our write is about to hide the change
+        custody = custodies.accept_change(custody, reading)
+    state = replace(
+        state,
+        custody=custodies.intend(custody, action, reading),
+        foreign_polls=0,
+        attempted=action.kind,
+        attempts=attempts + 1,
+        last_attempt_s=situation.now_s,
+    )
+    return Decision(state, action=action, failure=failure)
+
+
+def _used_up(state: State, situation: Situation, settings: EnforcementSettings) -> bool:
+    """The last of the quick attempts, too, has had its time to show."""
+    if state.attempts == settings.attempts:
+        return _waited(state, situation, settings.retry_after_s)
+    return state.attempts > settings.attempts
+
+
+def _waited(state: State, situation: Situation, wait_s: float) -> bool:
+    return state.last_attempt_s is None or situation.now_s - state.last_attempt_s >= wait_s
+
+
+def _unhealthy(state: State) -> State:
+    if state.healthy_since_s is None:
+        return state
+    return replace(state, healthy_since_s=None, healthy_cap_dbm=None)
+
+
+def _convinced(state: State, settings: EnforcementSettings) -> State:
+    return replace(state, recent_breaches=(True,) * settings.confirm_polls)
+
+
+def _need_unseen(situation: Situation) -> str | None:
+    """We write nothing blind: the operator may have gone below our cap since the last reading."""
+    if situation.must_be_off:
+        return "RF must be off"
+    if situation.cap_dbm < situation.licensed_dbm - _NOISE_DB:
+        return f"the cap is {situation.cap_dbm:.1f} dBm"
+    return None
+
+
+def _stranded(custody: Custody, reading: Reading, situation: Situation) -> str | None:
+    cause_gone = not situation.must_be_off and not _over_cap(reading, situation)
+    if custody.switched_off and cause_gone and not reading.controls.can_switch_on:
+        return "the cause is gone, but RF cannot be switched on from here; start it by hand"
+    return None

@@ -1,0 +1,91 @@
+"""The enforcement state machine with a fake station, on a simulated clock."""
+
+from dataclasses import dataclass, field
+
+from framewarden.decide import enforcement
+from framewarden.decide.custody import Custody
+from framewarden.decide.enforcement import Situation, State
+from framewarden.model.enforcement import EnforcementSettings
+from framewarden.model.reading import Controls, PowerSteps, Reading
+
+FULL_CONTROL = Controls(
+    power=PowerSteps(min_dbm=0, step_db=0.1), can_switch_off=True, can_switch_on=True
+)
+
+
+@dataclass
+class FakeStation:
+    power_dbm: float | None = 40
+    rf_on: bool | None = True
+    controls: Controls = FULL_CONTROL
+    reachable: bool = True
+    power_writes: str = "apply"  # or ignore, queue, refuse
+    rf_writes: str = "apply"
+    queue: list = field(default_factory=list)
+
+    def read(self):
+        if not self.reachable:
+            return None
+        return Reading(power_dbm=self.power_dbm, rf_on=self.rf_on, controls=self.controls)
+
+    def write(self, action):
+        manner = self.rf_writes if action.power_dbm is None else self.power_writes
+        if manner == "apply":
+            self.apply(action)
+        elif manner == "queue":
+            self.queue.append(action)
+        return manner != "refuse"
+
+    def apply(self, action):
+        if action.power_dbm is None:
+            self.rf_on = action.kind == "rf-on"
+        else:
+            self.power_dbm = action.power_dbm
+
+
+class Bench:
+    def __init__(self, station=None, **settings):
+        self.station = station or FakeStation()
+        self.settings = EnforcementSettings(**settings)
+        self.situation = {"mode": "enforce", "cap_dbm": 40, "licensed_dbm": 40}
+        self.state = State()
+        self.now_s = 0
+        self.writes = []
+        self._reading = None
+
+    def hear(self, **changes):
+        """News between two polls."""
+        self.situation |= changes
+        self._turn(polled=self._reading is None, news=True)
+
+    def poll(self, times=1, **changes):
+        """Polls a second apart. A change made here came from the station's own readings."""
+        self.situation |= changes
+        for _ in range(times):
+            self.now_s += 1
+            self._turn(polled=True, news=False)
+
+    def restart(self):
+        stored = self.state.custody.model_dump_json()
+        self.state, self._reading = State(custody=Custody.model_validate_json(stored)), None
+
+    def decide(self, *, polled=True, news=False):
+        if polled:
+            self._reading = self.station.read()
+        situation = Situation(
+            now_s=self.now_s, reading=self._reading, polled=polled, news=news, **self.situation
+        )
+        self.decision = enforcement.step(self.state, situation, self.settings)
+        self.state = self.decision.state
+        return self.decision.action
+
+    def _turn(self, *, polled, news):
+        action = self.decide(polled=polled, news=news)
+        for _ in range(5):
+            if action is None:
+                return
+            self.writes.append(action.kind if action.power_dbm is None else action.power_dbm)
+            if not self.station.write(action):
+                self.state = enforcement.refused(self.state, action)
+            action = self.decide()
+        raise AssertionError(f"writes without end: {self.writes}")

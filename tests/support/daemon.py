@@ -1,0 +1,106 @@
+"""A real `framewarden run` process, seen as its users see it."""
+
+import json
+import signal
+import sys
+import urllib.error
+import urllib.request
+from contextlib import ExitStack
+
+from prometheus_client.parser import text_string_to_metric_families
+
+from framewarden.daemon import journal
+from tests.support.machine import free_port, port_is_open, running, wait_until
+from tests.support.sites import merged, write_site
+
+QUICK = {"poll_interval_s": 0.1, "enforcement": {"restore_after_s": 0.5, "retry_after_s": 0.2}}
+_NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+class Daemon:
+    """`changes` vary the Numata site file. Runs inside `with`."""
+
+    def __init__(self, folder, **changes):
+        folder.mkdir(exist_ok=True)
+        self.folder, self.site_file, self.port = folder, folder / "site.yaml", free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.settings = QUICK | {"http": {"listen": f"127.0.0.1:{self.port}"}}
+        self.write(**changes)
+        self._stack = ExitStack()
+
+    def __enter__(self):
+        try:
+            return self.start()
+        except BaseException:
+            self._stack.close()
+            raise
+
+    def __exit__(self, *_):
+        self._stack.close()
+        print(self.log)  # pytest shows it when the test fails
+
+    def write(self, **changes):
+        self.settings = merged(self.settings, changes)
+        write_site(self.site_file, **self.settings)
+
+    def start(self, *, wait=True, **popen):
+        command = [sys.executable, "-m", "framewarden", "run", self.site_file]
+        self.process = self._stack.enter_context(running(command, self.folder / "log", **popen))
+        if wait:
+            wait_until(self._ready, "the daemon is ready", timeout_s=90)
+        return self
+
+    def _ready(self):
+        assert self.process.poll() is None, self.log
+        return port_is_open(self.port) and self.request("/readyz")[0] == 200
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def reload(self, **changes):
+        reloads = self.log.count("site file reloaded")
+        self.write(**changes)
+        self.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: self.log.count("site file reloaded") > reloads, "the reload")
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def request(self, route, body=None, token=None):
+        data = None if body is None else json.dumps(body).encode()
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        try:
+            reply = _NO_PROXY.open(urllib.request.Request(self.url + route, data, headers), None, 30)
+        except urllib.error.HTTPError as error:
+            reply = error
+        with reply:
+            return reply.status, reply.read().decode()
+
+    def status(self):
+        return json.loads(self.request("/api/v1/status")[1])
+
+    def alarms(self):
+        return {alarm["name"]: alarm["message"] for alarm in self.status()["alarms"]}
+
+    def await_alarm(self, name):
+        return wait_until(lambda: self.alarms().get(name), f"the alarm {name}")
+
+    def await_clear(self, name):
+        wait_until(lambda: name not in self.alarms(), f"the end of {name}")
+
+    def metric(self, name, **labels):
+        for family in text_string_to_metric_families(self.request("/metrics")[1]):
+            for sample in family.samples:
+                if sample.name == f"framewarden_{name}" and labels.items() <= sample.labels.items():
+                    return sample.value
+        return None
+
+    def await_polls(self, count):
+        """For showing that something does not happen."""
+        target = self.status()["stations"][0]["polls"] + count
+        wait_until(lambda: self.status()["stations"][0]["polls"] >= target, f"{count} more polls")
+
+    def events(self, kind=None):
+        return journal.read_events(self.folder / "state" / journal.FILE_NAME, kind=kind, last=0)
