@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, model_validator
 
 from framewarden.model import cells
-from framewarden.model.antenna import AntennaPattern
+from framewarden.model.antenna import Antenna, AntennaPattern
 from framewarden.model.base import Model, Name, RelativePath, suggest
 from framewarden.model.frame import Frame
 from framewarden.model.rulebook import Rulebook
@@ -25,6 +25,14 @@ class AntennaDefaults(Model):
     azimuth_deg: float | None = None
     tilt_deg: float | None = None
     pattern: AntennaPattern | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_pattern_file(cls, data: Any, info: ValidationInfo) -> Any:
+        if not isinstance(data, dict) or data.get("pattern") is None:
+            return data
+        any_antenna = {"height_m": 1, "gain_dbi": 0, "azimuth_deg": 0, "pattern": data["pattern"]}
+        return data | {"pattern": Antenna.model_validate(any_antenna, context=info.context).pattern}
 
 
 class CarrierDefaults(Model):

@@ -1,8 +1,18 @@
 """The `planning` block of a site file: inputs for areas and reports, which the daemon ignores."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from framewarden.model.base import Model, RelativePath
+
+MethodEdition = Literal["current", "earlier"]
 
 
 class PlanningSettings(Model):
-    land: RelativePath | None = None
-    terrain: RelativePath | None = None
+    land: RelativePath | None = None  # GeoJSON
+    terrain: RelativePath | None = None  # a file or a folder
+    voids_are_sea: bool = False
+    method: MethodEdition = "current"
+    large_city: bool = False
+    spread_db: float | None = Field(default=None, ge=0, le=30)  # from a calibration

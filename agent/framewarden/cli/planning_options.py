@@ -1,0 +1,90 @@
+"""What `area`, `report` and `calibrate` share: options that override the `planning` block."""
+
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from framewarden.model.errors import InputError
+
+if TYPE_CHECKING:
+    from framewarden.model.site import Site
+    from framewarden.planning.drawing import Pen
+
+
+class Edition(StrEnum):
+    current = "current"
+    earlier = "earlier"
+
+
+class Tongue(StrEnum):
+    en = "en"
+    ja = "ja"
+
+
+def within(lowest: float, highest: float) -> Callable[[float | None], float | None]:
+    """A callback for an option. Click's own ranges let NaN through."""
+
+    def check(value: float | None) -> float | None:
+        if value is not None and not lowest <= value <= highest:
+            raise typer.BadParameter(f"expected {lowest:g} to {highest:g}, got {value:g}")
+        return value
+
+    return check
+
+
+Method = Annotated[
+    Edition | None, typer.Option(help="The official method now, or before its revision.")
+]
+TerrainPath = Annotated[
+    Path | None,
+    typer.Option("--terrain", help="GSI tiles, SRTM or GeoTIFF: a file or a folder."),
+]
+Flat = Annotated[bool, typer.Option("--flat", help="Leave out the site file's terrain.")]
+LandPath = Annotated[Path | None, typer.Option("--land", help="The licensee's land, as GeoJSON.")]
+AgreedSites = Annotated[
+    bool, typer.Option("--agreed-sites", help="The union of the areas at every agreed site.")
+]
+Diffraction = Annotated[
+    bool, typer.Option("--diffraction", help="Also the areas less the shadows of hills.")
+]
+InLanguage = Annotated[Tongue, typer.Option("--lang", help="The language of the files written.")]
+
+
+def planning_site(
+    path: Path, method: Edition | None, terrain: Path | None, flat: bool, land: Path | None = None
+) -> "Site":
+    from framewarden.model.site import load_site
+
+    if flat and terrain:
+        raise InputError("give --terrain or --flat, not both")
+    site = load_site(path)
+    changes = {
+        "method": method.value if method else site.planning.method,
+        "terrain": None if flat else terrain or site.planning.terrain,
+        "land": land or site.planning.land,
+    }
+    return site.model_copy(update={"planning": site.planning.model_copy(update=changes)})
+
+
+def input_files(path: Path, site: "Site") -> list[Path | None]:
+    lists = [file.path for file in site.neighbour_files]
+    return [path, site.planning.land, site.planning.terrain, *lists]
+
+
+def pen_for(language: Tongue) -> "Pen":
+    from framewarden.planning.drawing import Pen
+
+    return Pen("ja" if language is Tongue.ja else "en")
+
+
+def warn_of_fonts(pen: "Pen") -> None:
+    if pen.lacked_font:
+        print(
+            "No Japanese font is installed, so the pictures are in English and Japanese names show"
+            " as '?'. Install one, such as Debian's fonts-noto-cjk.",
+            file=sys.stderr,
+        )

@@ -1,0 +1,1 @@
+"""Fitting the propagation model to a drive test."""

@@ -1,0 +1,141 @@
+"""A calibration as JSON and as text."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from framewarden.planning.calibration.fit import Fit
+from framewarden.planning.wording import length_text
+
+_ENOUGH_POINTS = 30
+_IMPLAUSIBLE_DB = 25
+_STRAY_DB = 25
+
+
+def site_file_block(fit: Fit) -> str:
+    return (
+        "propagation:\n"
+        f"  extra_loss_db: {fit.extra_loss_db:.1f}\n"
+        "planning:\n"
+        f"  spread_db: {fit.spread_db:.1f}"
+    )
+
+
+def as_json(fit: Fit) -> dict[str, Any]:
+    points = zip(
+        fit.survey.measurements, fit.distance_m, fit.measured_dbm, fit.predicted_dbm, strict=True
+    )
+    return {
+        "version": 1,
+        "station": fit.mast.signal.station.id,
+        "extra_loss_db": round(fit.extra_loss_db, 2),
+        "standard_error_db": round(fit.standard_error_db, 2),
+        "spread_db": round(fit.spread_db, 2),
+        "leave_one_out_rms_db": {
+            "before": round(fit.error_before_db, 2),
+            "after": round(fit.error_after_db, 2),
+        },
+        "receiver_gain_dbi": fit.receiver_gain_dbi,
+        "site_file": site_file_block(fit),
+        "points": [
+            {
+                "row": point.row,
+                "distance_m": round(float(distance_m), 1),
+                "measured_dbm": round(float(measured_dbm), 2),
+                "predicted_dbm": round(float(predicted_dbm), 2),
+            }
+            for point, distance_m, measured_dbm, predicted_dbm in points
+        ],
+        "notes": [*_assumptions(fit), *_cautions(fit)],
+    }
+
+
+def as_lines(fit: Fit) -> Iterator[str]:
+    station, loss_db = fit.mast.signal.station, fit.extra_loss_db
+    span = f"{length_text(fit.distance_m.min())} to {length_text(fit.distance_m.max())}"
+    yield f"{fit.distance_m.size} measurements of {station.id}, {span} from the mast."
+    yield (
+        f"Fitted: one constant loss, added to Extended Hata ({fit.site.environment})."
+        " The slope with distance is not fitted."
+    )
+    yield ""
+    yield (
+        f"  extra loss   {loss_db:+.1f} dB (standard error {fit.standard_error_db:.1f}):"
+        f" the signal is {'weaker' if loss_db > 0 else 'stronger'} than predicted"
+    )
+    yield f"  spread       {fit.spread_db:.1f} dB (standard deviation)"
+    yield (
+        f"  RMS error    {fit.error_before_db:.1f} dB before, {fit.error_after_db:.1f} dB after"
+        " (leave-one-out: each point predicted from the others)"
+    )
+    yield ""
+    yield from (f"Note: {text}" for text in (*_assumptions(fit), *_cautions(fit)))
+    yield ""
+    yield "For the site file (merge it into these blocks if they are there already):"
+    yield ""
+    yield site_file_block(fit)
+
+
+def _assumptions(fit: Fit) -> Iterator[str]:
+    signal, survey = fit.mast.signal, fit.survey
+    station = signal.station
+    if fit.chosen_by_distances:
+        yield f"The station is taken as {station.id}, because the survey's distances lead to it."
+    yield (
+        f"The mast is taken to have sent {station.carrier.power_dbm:g} dBm, as written, to a"
+        f" receiver of {fit.receiver_gain_dbi:g} dBi at {signal.method.rules.handset_height_m:g} m."
+    )
+    if fit.mast.standing:
+        yield f"The mast's effective height on the terrain is {signal.effective_height_m:.1f} m."
+    else:
+        yield "There is no terrain: the ground is taken as flat."
+    if survey.measurements[0].position is None:
+        yield "The survey has no positions, so every point is taken to lie on boresight."
+    if survey.is_rsrp:
+        yield f"RSRP is raised by {fit.rsrp_to_power_db:.1f} dB to the power of the whole channel."
+    if rows := survey.rows_without_level:
+        yield (
+            f"Left out, with no level: rows {_listed(rows)}. If the signal there was too weak to"
+            " measure, the true loss is greater."
+        )
+    if written_db := fit.site.propagation.extra_loss_db:
+        yield f"The fit starts from none: it replaces the site file's {written_db:+g} dB."
+
+
+def _cautions(fit: Fit) -> Iterator[str]:
+    loss_db, site, signal = fit.extra_loss_db, fit.site, fit.mast.signal
+    if fit.error_after_db >= fit.error_before_db:
+        yield "The fit predicts no better than the plain model: leave the site file as it is."
+    if abs(loss_db) > _IMPLAUSIBLE_DB:
+        yield "So large a difference is rarely the ground: check the power, the station, and RSRP."
+    elif loss_db > 0:
+        yield (
+            "A positive extra loss raises the power cap and shrinks the areas in every direction."
+            " Use it only if the survey covers the paths to the neighbours."
+        )
+    stray = np.flatnonzero(np.abs(fit.losses_db - np.median(fit.losses_db)) > _STRAY_DB)
+    if rows := [fit.survey.measurements[index].row for index in stray]:
+        yield f"Over {_STRAY_DB} dB from the rest, and still counted: rows {_listed(rows)}."
+    if fit.distance_m.size < _ENOUGH_POINTS:
+        yield f"{fit.distance_m.size} points are few; points along one road are not independent."
+    if trend_db := fit.trend_db_per_decade:
+        yield (
+            f"The loss changes by {trend_db:+.0f} dB for each tenfold distance, which a constant"
+            " cannot follow: trust the fit only over the distances measured."
+        )
+    if (
+        (site.propagation.model or site.rulebook.propagation.model) != "extended-hata"
+        or site.propagation.forest_depth_m
+        or site.planning.method == "earlier"
+        or signal.station.indoor
+        or signal.effective_height_m > signal.station.antenna.height_m * 1.05
+    ):
+        yield (
+            "The fit is to the area method. For this site `check` and the daemon predict in another"
+            " way, and would add the same extra loss to that: compare them before you use it."
+        )
+
+
+def _listed(rows: list[int]) -> str:
+    return ", ".join(map(str, rows[:10])) + (f" and {len(rows) - 10} more" * (len(rows) > 10))

@@ -1,0 +1,1 @@
+"""Ground heights from local files."""
