@@ -7,12 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from framewarden.model.antenna import Antenna, FixedPattern, SectorPattern, TablePattern
-from framewarden.radio.arrays import Array, Values
+from framewarden.radio.arrays import Array, Values, quick_arctan2
 
 _DEGREES = 180 / math.pi
 _SAME_POINT_DB = 0.1
-
-SHAPE_FIELDS = ("cos_tilt", "sin_tilt", "across", "vertical", "side_lobe", "cap", "constant")
 
 
 def pattern_loss_db(antenna: Antenna, bearing_deg: Values, elevation_deg: Values = 0.0) -> Array:
@@ -30,12 +28,12 @@ def loss_towards_db(antenna: Antenna, ahead: Values, right: Values, down: Values
     if isinstance(pattern, SectorPattern):
         return sector_loss_db(shape, *own_angles(shape, ahead, right, down))
     if isinstance(pattern, TablePattern):
-        return table_loss_db(cuts_of(pattern), 0, *own_angles(shape, ahead, right, down))
+        return table_loss_db(cuts_of(pattern), *own_angles(shape, ahead, right, down))
     return np.full(np.broadcast(ahead, right, down).shape, shape[-1])
 
 
 def shape_of(antenna: Antenna) -> tuple[float, ...]:
-    """SHAPE_FIELDS. A pattern that is the same all round is a sector of no curvature."""
+    """The tilt's cosine and sine, both curvatures, both limits, and a loss in every direction."""
     tilt = math.radians(antenna.tilt_deg)
     pattern = antenna.pattern
     if isinstance(pattern, SectorPattern):
@@ -52,9 +50,9 @@ def own_angles(
 ) -> tuple[Array, Array]:
     """Radians clockwise and downwards from the tilted antenna's own axis: its back tips up."""
     cos_tilt, sin_tilt = shape[0], shape[1]
-    along = ahead * cos_tilt + down * sin_tilt
+    along = np.asarray(ahead * cos_tilt + down * sin_tilt)
     below = down * cos_tilt - ahead * sin_tilt
-    return np.arctan2(right, along), np.arctan(below / np.sqrt(along**2 + right**2 + 1e-30))
+    return quick_arctan2(right, along), quick_arctan2(below, np.sqrt(along**2 + right**2))
 
 
 def sector_loss_db(shape: Sequence[Values] | Array, across: Array, below: Array) -> Array:
@@ -80,18 +78,17 @@ def cuts_of(pattern: TablePattern) -> Array:
     return np.array([across[degrees % 360], front, back, deepest])
 
 
-def table_loss_db(cuts: Array, index: int | Array, across: Array, below: Array) -> Array:
-    """The sum of the two cuts. `cuts` is one result of `cuts_of`, or a stack with an index."""
+def table_loss_db(cuts: Array, across: Array, below: Array) -> Array:
+    """The sum of the two cuts; behind the antenna, the back of the vertical cut takes over."""
     width = cuts.shape[-1]
-    first = index * 4 * width
     across_deg, below_deg = across * _DEGREES, below * _DEGREES + 180
     behind = np.maximum(np.abs(across_deg) / 90 - 1, 0)
     loss_db = (
-        interpolated(cuts, first, np.maximum(across_deg + 180, 0))
-        + interpolated(cuts, first + width, below_deg) * (1 - behind)
-        + interpolated(cuts, first + 2 * width, below_deg) * behind
+        interpolated(cuts, 0, np.maximum(across_deg + 180, 0))
+        + interpolated(cuts, width, below_deg) * (1 - behind)
+        + interpolated(cuts, 2 * width, below_deg) * behind
     )
-    return np.asarray(np.minimum(np.maximum(loss_db, 0), cuts.take(first + 3 * width)))
+    return np.asarray(np.minimum(np.maximum(loss_db, 0), cuts[3, 0]))
 
 
 def interpolated(table: Array, first: int | Array, position: Array) -> Array:

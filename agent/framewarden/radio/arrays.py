@@ -1,6 +1,6 @@
-"""The array types of the radio kernels, and the one root finder that they share."""
+"""The array types of the radio kernels, and the few numerical tools that they share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,32 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Values = float | Array  # the arguments of one call broadcast against each other
+
+_BLOCK_POINTS = 100_000  # fewer costs more calls, and more falls out of the processor's cache
+_ANGLE_STEPS = 8192
+_FORWARD = np.linspace(-1, 1, 2 * _ANGLE_STEPS + 1)
+_ANGLES = np.arctan2(1 - np.abs(_FORWARD), _FORWARD).astype(np.float32)
+
+
+def blocks(rows: int, points_a_row: int) -> Iterator[slice]:
+    size = max(1, _BLOCK_POINTS // points_a_row)
+    return (slice(start, start + size) for start in range(0, rows, size))
+
+
+def pick(index: Array, *tables: Array) -> Array:
+    """From each table, one element of each row."""
+    rows = np.arange(len(index))
+    return np.array([table[rows, index] for table in tables])
+
+
+def quick_arctan2(y: Values, x: Array) -> Array:
+    """Single precision is looked up, to 0.007 degrees: numpy's own would be most of a search."""
+    if x.dtype != np.float32:
+        return np.asarray(np.arctan2(y, x))
+    x = x + 1e-20
+    forward = x / (np.abs(x) + np.abs(y))
+    index = (forward * _ANGLE_STEPS + (_ANGLE_STEPS + 0.5)).astype(np.intp)
+    return np.asarray(np.copysign(_ANGLES.take(index), y))
 
 
 def outermost_m(
@@ -37,4 +63,4 @@ def outermost_m(
     flat = last + (count + 1) * np.arange(last.size).reshape(last.shape)
     inner, outer = values.take(flat), values.take(flat + 1)
     fraction = np.where(outer <= 0, 1, np.maximum(-inner, 0) / np.maximum(outer - inner, 1e-12))
-    return np.exp(start[..., 0] + step * fraction) * anywhere  # type: ignore[no-any-return]
+    return np.exp(start[..., 0] + step * fraction) * anywhere

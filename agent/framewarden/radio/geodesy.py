@@ -1,7 +1,7 @@
 """Distances and bearings on WGS 84, over arrays. Bearings run clockwise from true north.
 
 The daemon cannot carry a projection library. A chord bent to the earth's mean radius is within
-centimetres of the geodesic at 100 km, and within 0.5% at any distance that matters to no radio.
+a centimetre of the geodesic at 100 km.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ _EQUATOR_M = 6_378_137.0
 _ECCENTRICITY_2 = 6.69437999014e-3
 _MEAN_RADIUS_M = 6_371_008.8
 
-Place = tuple[Array, Array, Array, Array, Array, Array]
+Place = tuple[Array, ...]
 
 
 def place(lat_deg: Values, lon_deg: Values) -> Place:

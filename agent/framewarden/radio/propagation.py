@@ -26,11 +26,11 @@ def free_space_db(
 
 
 def _log10(value: Values) -> Array:
-    return np.log(value) * _LOG_E  # type: ignore[no-any-return]  # twice as fast as np.log10
+    return np.log(value) * _LOG_E  # twice as fast as np.log10
 
 
 def _free_at_1_m_db(frequency_mhz: Values) -> Array:
-    return 20 * _log10(frequency_mhz) - 27.6
+    return np.asarray(20 * _log10(frequency_mhz) - 27.6)
 
 
 def _free_db(at_1_m_db: Values, distance_m2: Values, rise_m2: Values) -> Array:
@@ -77,7 +77,7 @@ def hata_environment_db(frequency_mhz: Values, environment: Environment) -> Arra
     """What is taken off the urban loss."""
     log_g = _log10(np.minimum(np.maximum(frequency_mhz, 150), 2000))
     if environment == "suburban":
-        return 2 * (log_g - _LOG_28) ** 2 + 5.4
+        return np.asarray(2 * (log_g - _LOG_28) ** 2 + 5.4)
     return (4.78 * log_g**2 - 18.33 * log_g + 40.94) * (environment == "open")
 
 
@@ -186,6 +186,10 @@ class PathModel:
         title = _TITLES[self.name]
         return f"{title}, {self.environment}" if self.name == "extended-hata" else title
 
+    @property
+    def distance_range_m(self) -> tuple[float, float]:
+        return _RANGES[self.name][1] if self.name in _RANGES else (0, math.inf)
+
     def loss_db(
         self, frequency_mhz: Values, distance_m: Values, tx_height_m: Values, rx_height_m: Values
     ) -> Array:
@@ -197,6 +201,22 @@ class PathModel:
             return sakagami_db(frequency_mhz, distance_m, hb_m, hm_m, *street)
         model = two_ray_db if self.name == "two-ray" else free_space_db
         return model(frequency_mhz, distance_m, hb_m, hm_m)
+
+    def curve(
+        self, frequency_mhz: Values, tx_height_m: Values, rx_height_m: Values, offset_db: Values
+    ) -> tuple[Values, ...]:
+        """What `along` needs, for many distances. No offset takes a loss below free space."""
+        hb_m, hm_m = self.hb_and_hm_m(tx_height_m, rx_height_m)
+        if self.name == "extended-hata":
+            return hata_curve(frequency_mhz, hb_m, hm_m, self.environment, offset_db)
+        return frequency_mhz, hb_m, hm_m, offset_db
+
+    def along(self, curve: Array, distance_m: Array) -> Array:
+        if self.name == "extended-hata":
+            return HataCurve(*curve).loss_db(distance_m)
+        frequency_mhz, hb_m, hm_m, offset_db = curve
+        loss_db = self.loss_db(frequency_mhz, distance_m, hb_m, hm_m) + offset_db
+        return np.asarray(np.maximum(loss_db, free_space_db(frequency_mhz, distance_m, hb_m, hm_m)))
 
     def hb_and_hm_m(self, tx_height_m: Values, rx_height_m: Values) -> tuple[Values, Values]:
         if self.name == "extended-hata" and self.heights == "transmitter":

@@ -1,0 +1,175 @@
+"""Many interfering paths at once: where their two ends stand, and what is lost between them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from framewarden.radio.arrays import Array
+from framewarden.radio.fleet import Fleet
+from framewarden.radio.frames import delay_ticks, room_ticks
+from framewarden.radio.geodesy import between
+from framewarden.radio.handsets import MastSearch, Scene, gaps_m, scene_numbers
+from framewarden.radio.medium import Medium
+
+BS_BS, BS_UE, UE_BS, UE_UE = range(4)  # places in KINDS
+_RADIANS = math.pi / 180
+
+
+class Stand(NamedTuple):
+    """Where the two ends of each link stand."""
+
+    distance_m: Array
+    tx_turn: Array  # radians clockwise from a mast's azimuth to the other end
+    rx_turn: Array
+    tx_height_m: Array
+    rx_height_m: Array
+    airborne: Array
+
+
+class Losses(NamedTuple):
+    tx_pattern_db: Array
+    correction_db: Array
+    path_db: Array
+    rx_pattern_db: Array
+
+    @property
+    def total_db(self) -> Array:
+        return np.asarray(self[0] + self[1] + self[2] + self[3])
+
+
+class Links:
+    """From the `tx` slots' stations, or their handsets, to the `rx` slots'."""
+
+    def __init__(self, fleet: Fleet, medium: Medium, tx: Array, rx: Array, kind: Array) -> None:
+        self.fleet, self.medium = fleet, medium
+        self.tx_slots, self.rx_slots, self.kind = tx, rx, kind
+        self.tx, self.rx = fleet.ends(tx), fleet.ends(rx)
+        self.from_mast, self.to_mast = kind < UE_BS, (kind & 1) == 0
+        self.apart_m, there_deg, back_deg = between(self.tx.place, self.rx.place)
+        self._tx_turn = (there_deg - self.tx.azimuth_deg) * _RADIANS
+        self._rx_turn = (back_deg - self.rx.azimuth_deg) * _RADIANS
+
+    def some(self, index: Array) -> "Links":
+        slots = self.tx_slots[index], self.rx_slots[index]
+        return Links(self.fleet, self.medium, *slots, self.kind[index])
+
+    def room_ticks(self) -> tuple[Array, Array]:
+        """The timing error that the masts can have between them with no collision.
+
+        The first is for the transmitting side's downlink, and the second for the other's.
+        """
+        shapes = self.fleet.shapes
+        delay, lead = delay_ticks(self.apart_m), self.tx.offset_ticks - self.rx.offset_ticks
+        lateness = np.concatenate([delay + lead, delay - lead])
+        pairs = np.concatenate(
+            [
+                self.tx.shape * len(shapes) + self.rx.shape,
+                self.rx.shape * len(shapes) + self.tx.shape,
+            ]
+        )
+        room = np.empty(len(pairs))
+        for pair in set(pairs.tolist()):
+            aggressor, victim = divmod(int(pair), len(shapes))
+            rows = pairs == pair
+            room[rows] = np.minimum(*room_ticks(shapes[aggressor], shapes[victim], lateness[rows]))
+        return room[: len(delay)], room[len(delay) :]
+
+    def walls(self) -> Array:
+        walls = self.tx.indoor * self.from_mast + self.rx.indoor * self.to_mast
+        one_building = (walls == 2) & (self.apart_m < self.fleet.rules.propagation.same_building_m)
+        return np.asarray(walls * ~one_building)
+
+    def indoor(self) -> Array:
+        return np.asarray(self.tx.indoor * self.from_mast + self.rx.indoor * self.to_mast > 0)
+
+    def curve(self, tx_height_m: Array, rx_height_m: Array, airborne: Array) -> Array:
+        heights_m = tx_height_m, rx_height_m
+        return self.medium.curve(
+            self.tx.centre_mhz, *heights_m, self.walls(), self.indoor(), airborne > 0
+        )
+
+    def losses(self, stand: Stand, curve: Array, distance_m: Array) -> Losses:
+        """With the ends moved to `distance_m` on the same bearings; links on the first axis."""
+        count = len(self.kind)
+        is_mast = np.concatenate([self.from_mast, self.to_mast])
+        slots = np.where(is_mast, np.concatenate([self.tx_slots, self.rx_slots]), -1)
+        shape = np.concatenate([self.tx.antenna, self.rx.antenna], axis=1)[..., None]
+        turn = np.concatenate([stand.tx_turn, stand.rx_turn])[:, None]
+        fall_m = stand.tx_height_m - stand.rx_height_m
+        # Masts on one spot have no bearing: each is taken to look straight at the other.
+        level_m = np.maximum(np.concatenate([distance_m, distance_m]), 1e-3)
+        turn = turn * (level_m > 1e-3)
+        ahead, right = level_m * np.cos(turn), level_m * np.sin(turn)
+        down = np.concatenate([fall_m, -fall_m])[:, None]
+        pattern_db = self.fleet.pattern_db(slots, shape, ahead, right, down) * is_mast[:, None]
+        correction_db = self.fleet.correction_db(
+            slots[:count], ahead[:count], right[:count], stand.rx_height_m[:, None]
+        )
+        path_db = self.medium.loss_db(curve[..., None], distance_m)
+        return Losses(pattern_db[:count], correction_db + 0 * path_db, path_db, pattern_db[count:])
+
+    def worst(self) -> Array:
+        """Rows of the total loss and then of Stand, with every handset at its worst point."""
+        return self._at_every_height(search=True)
+
+    def least_possible_db(self) -> Array:
+        """A floor under `worst` for links from a mast, with no search."""
+        return self._at_every_height(search=False)[0]  # type: ignore[no-any-return]
+
+    def _at_every_height(self, *, search: bool) -> Array:
+        ground_m = self.fleet.rules.handset.height_m
+        tx_m = np.where(self.from_mast, self.tx.height_m, ground_m)
+        rx_m = np.where(self.to_mast, self.rx.height_m, ground_m)
+        solve = Links._searched if search else Links._unsearched
+        best = solve(self, tx_m, rx_m, np.zeros(len(tx_m)))
+        if not (self.tx.airborne_m.any() or self.rx.airborne_m.any()):
+            return best
+        tx_flies = ~self.from_mast & (self.tx.airborne_m > 0)
+        rx_flies = ~self.to_mast & (self.rx.airborne_m > 0)
+        for flying, tx_up_m, rx_up_m in (
+            (tx_flies, self.tx.airborne_m, rx_m),
+            (rx_flies, tx_m, self.rx.airborne_m),
+            (tx_flies & rx_flies, self.tx.airborne_m, self.rx.airborne_m),
+        ):
+            if (index := flying.nonzero()[0]).size:
+                up = solve(self.some(index), tx_up_m[index], rx_up_m[index], np.ones(index.size))
+                best[:, index] = np.where(up[0] < best[0, index], up, best[:, index])
+        return best
+
+    def _unsearched(self, tx_m: Array, rx_m: Array, airborne: Array) -> Array:
+        nearest_m = self.fleet.rules.handset.nearest_mast_m * ~self.to_mast
+        distance_m = np.maximum(self.apart_m - self.rx.reach_m * ~self.to_mast, nearest_m)
+        loss_db = self.medium.loss_db(self.curve(tx_m, rx_m, airborne), distance_m)
+        rounding_db = 0.05  # of the search's single precision
+        return np.array([loss_db + self.tx.constant_db + self.tx.least_correction_db - rounding_db])
+
+    def _searched(self, tx_m: Array, rx_m: Array, airborne: Array) -> Array:
+        curve = self.curve(tx_m, rx_m, airborne)
+        stand = Stand(
+            self.apart_m.copy(), self._tx_turn.copy(), self._rx_turn.copy(), tx_m, rx_m, airborne
+        )
+        if (index := (self.from_mast != self.to_mast).nonzero()[0]).size:
+            scene = self._scene(stand, curve).rows(index)
+            _, ahead, right = MastSearch(self.fleet, self.medium).worst_points(scene).astype(float)
+            nearest_m = self.fleet.rules.handset.nearest_mast_m
+            stand.distance_m[index] = np.maximum(np.hypot(ahead, right), nearest_m)
+            stand.tx_turn[index] = stand.rx_turn[index] = np.arctan2(right, ahead)
+        if (index := (self.kind == UE_UE).nonzero()[0]).size:
+            slots = self.tx_slots[index], self.rx_slots[index]
+            turns = self._tx_turn[index], self._rx_turn[index]
+            gap_m = gaps_m(self.fleet, *slots, self.apart_m[index], *turns)
+            stand.distance_m[index] = np.maximum(gap_m, self.fleet.rules.handset.nearest_handset_m)
+        total_db = self.losses(stand, curve, stand.distance_m[:, None]).total_db[:, 0]
+        return np.array([total_db, *stand])
+
+    def _scene(self, stand: Stand, curve: Array) -> Scene:
+        tx_side = np.array([self._tx_turn, stand.tx_height_m, self.tx_slots, *self.tx.antenna])
+        rx_side = np.array([self._rx_turn, stand.rx_height_m, self.rx_slots, *self.rx.antenna])
+        mast = np.where(self.from_mast, tx_side, rx_side)
+        area = np.where(self.from_mast, rx_side[:3], tx_side[:3])
+        numbers = scene_numbers(
+            self.apart_m, mast[0], area[0], mast[1] - area[1], area[1], *mast[3:], *curve
+        )
+        corrected = np.where(self.from_mast, self.tx_slots, -1)
+        return Scene(mast[2].astype(np.intp), corrected, area[2].astype(np.intp), numbers)
