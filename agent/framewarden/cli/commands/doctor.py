@@ -1,0 +1,62 @@
+"""`framewarden doctor`."""
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from framewarden.cli.options import AsJson, SiteFile
+from framewarden.cli.output import console, print_json
+
+if TYPE_CHECKING:
+    from framewarden.daemon.doctor import Subject
+
+_STYLES = {"ok": "green", "warning": "yellow", "failed": "bold red"}
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(doctor)
+
+
+def doctor(site: SiteFile, as_json: AsJson = False) -> None:
+    """Try every station, clock and broker once, and grade each.
+
+    It changes nothing, and may run beside the daemon. Exit status 1: a check failed.
+    """
+    import asyncio
+    from dataclasses import asdict
+
+    from framewarden.daemon.doctor import examine
+    from framewarden.model.site import load_site
+
+    subjects = asyncio.run(examine(load_site(site)))
+    grades = [check.grade for subject in subjects for check in subject.checks]
+    counts = {grade: sum(each == grade for each in grades) for grade in _STYLES}
+    if as_json:
+        graded = [asdict(subject) | {"grade": subject.grade} for subject in subjects]
+        print_json({"version": 1, "counts": counts, "subjects": graded})
+    else:
+        _print(subjects)
+        print("checks: " + ", ".join(f"{count} {grade}" for grade, count in counts.items()))
+    raise typer.Exit(1 if counts["failed"] else 0)
+
+
+def _print(subjects: list["Subject"]) -> None:
+    from rich.text import Text
+
+    out = console()
+    width = max(len(check.name) for subject in subjects for check in subject.checks)
+    for subject in subjects:
+        out.print(f"{subject.kind} {subject.id}", style="bold")
+        for check in subject.checks:
+            found = check.value + (f"; limit: {check.limit}" if check.limit else "")
+            grade = f"{check.grade:<7}", _STYLES[check.grade]
+            line = Text.assemble("  ", grade, f"  {check.name:<{width}}  {_plain(found)}")
+            out.print(line, soft_wrap=True)
+            if check.mend:
+                out.print(f"{'':<{width + 13}}mend: {_plain(check.mend)}", soft_wrap=True)
+        out.print()
+
+
+def _plain(text: str) -> str:
+    """A device's words must not drive the terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)
