@@ -1,11 +1,133 @@
 """The `mqtt` block of a site file."""
 
-from typing import Literal
+import re
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
-from framewarden.model.base import Model, Name
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from framewarden.model.base import Model, Name, RelativePath, key_error
+from framewarden.model.keys import PublicKey, SigningKey
+from framewarden.model.secret import Secret
+from framewarden.model.station import Position
+
+_PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+HeartbeatS = Annotated[float, Field(ge=0.1, le=600)]
+
+
+def _as_list(value: Any) -> Any:
+    if value is None:
+        return ()
+    return (value,) if isinstance(value, str | int) else value
+
+
+def _broker_url(url: str) -> str:
+    """The messages never repeat the URL, which may hold a password."""
+    if "@" in url:
+        raise ValueError("expected no user or password here; use the keys username and password")
+    url = url.strip()
+    if not re.fullmatch(r"(?ai)mqtts?://(\[[0-9a-f:.]+\]|[\w.-]+)(:[0-9]+)?/?", url):
+        raise ValueError("expected mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS")
+    parts = urlsplit(url)
+    try:
+        (parts.hostname or "").encode("idna")
+        usable = parts.port != 0
+    except ValueError:
+        usable = False
+    if not usable:
+        raise ValueError("expected a valid host name and a port from 1 to 65535")
+    return url
+
+
+Names = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+
+
+class TlsSettings(Model):
+    ca_file: RelativePath | None = None  # None: the system's authorities
+    cert_file: RelativePath | None = None
+    key_file: RelativePath | None = None  # None: it is in cert_file
+
+    @model_validator(mode="after")
+    def _key_has_certificate(self) -> Self:
+        if self.key_file and not self.cert_file:
+            raise key_error("cert_file", "missing; key_file needs its certificate")
+        return self
+
+
+class Territory(Model):
+    """A circle that holds all of an operator's stations."""
+
+    centre: Position
+    radius_m: float = Field(gt=0, le=3_000_000)
+
+
+class Plausibility(Model):
+    """The most that a neighbour's own word can claim, where the rulebook sets no limit."""
+
+    height_m: float = Field(default=200, gt=0, le=1000)  # the end of Extended Hata's range
+    airborne_handset_height_m: float = Field(default=150, gt=0, le=1000)
+    coverage_ratio: float = Field(default=1.25, ge=1, le=100)  # of the computed range
+    indoor_coverage_m: float = Field(default=1000, ge=1, le=100_000)
+    gain_dbi: float = Field(default=30, ge=0, le=70)
+    power_dbm: float = Field(default=56, ge=0, le=80)
+
+
+class PinnedOperator(Model):
+    """What we know of another operator from somewhere other than MQTT."""
+
+    keys: Annotated[tuple[PublicKey, ...], BeforeValidator(_as_list)] = ()
+    services: Names = ()  # none listed: any in the rulebook
+    territory: Territory | None = None
+    plausible: Plausibility | None = None  # in place of the site's
+    max_stations: int = Field(default=2000, ge=1, le=10_000)
 
 
 class MqttSettings(Model):
-    url: str
-    area: Name
+    url: Annotated[str, AfterValidator(_broker_url)]
+    area: Name  # where we publish, and listen
+    also_hear: Names = ()  # more areas to listen to
     trust: Literal["keys", "broker"] = "keys"
+    signing_key: SigningKey | None = None
+    operators: dict[Name, PinnedOperator] = Field(default_factory=dict)
+    plausible: Plausibility = Plausibility()
+    username: str | None = Field(default=None, min_length=1, max_length=256)
+    password: Secret | None = None
+    tls: TlsSettings | None = None
+    heartbeat_s: HeartbeatS = 60
+    keepalive_s: int = Field(default=15, ge=1, le=600)
+
+    @field_validator("operators", mode="before")
+    @classmethod
+    def _nothing_listed(cls, value: Any) -> Any:
+        return {} if value is None else value
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.password and not self.username:
+            raise key_error("username", "missing; a password needs one")
+        if self.tls and not self.uses_tls:
+            raise key_error("url", "expected mqtts://, because there is a tls block")
+        owners: dict[str, str] = {}
+        for operator, pinned in self.operators.items():
+            if self.trust == "keys" and not pinned.keys:
+                problem = "missing; expected the public key that this operator gave you"
+                raise key_error(("operators", operator, "keys"), problem)
+            for key in pinned.keys:
+                if owners.setdefault(key, operator) != operator:
+                    problem = f"this key is already pinned to '{owners[key]}'"
+                    raise key_error(("operators", operator, "keys"), problem)
+        return self
+
+    @property
+    def areas(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((self.area, *self.also_hear)))
+
+    @property
+    def uses_tls(self) -> bool:
+        return urlsplit(self.url).scheme == "mqtts"
+
+    @property
+    def address(self) -> tuple[str, int]:
+        parts = urlsplit(self.url)
+        return parts.hostname or "", parts.port or _PORTS[parts.scheme]

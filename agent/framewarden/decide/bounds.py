@@ -1,0 +1,227 @@
+"""How far a neighbour's own word is believed.
+
+What it demands, and what it says of its own size, is clamped: it stays protected at the bounded
+values. Its frame and timing are facts on the air, and are used as declared.
+"""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from framewarden.decide.demands import Terms
+from framewarden.decide.licence import licence_limit_dbm
+from framewarden.model.declaration import Declaration
+from framewarden.model.mqtt import PinnedOperator, Plausibility, Territory
+from framewarden.model.on_air import OnAir
+from framewarden.model.site import Site
+from framewarden.model.station import Carrier, Position, Station
+from framewarden.radio.arrays import outermost_m
+from framewarden.radio.geodesy import distance_and_bearing, moved
+from framewarden.radio.propagation import PathModel
+
+T = TypeVar("T")
+
+_ROUNDING = 0.05  # 46.02 dBm is 40 W, and a licence says either
+_UNPINNED = PinnedOperator()
+
+
+@dataclass(frozen=True)
+class Bounded:
+    on_air: OnAir
+    clamped: tuple[str, ...]  # what was not obeyed
+    breaches: tuple[str, ...]  # what breaks the rules, but is used as declared
+
+
+class _Clamp(list[str]):
+    """Collects a sentence for each value that it lowers."""
+
+    def __call__(
+        self, name: str, value: float, unit: str, limit: float, listed: float = 0
+    ) -> float:
+        """`listed` is the site file's value for the same station: our operator vouches for it."""
+        limit = max(limit, listed) if listed else limit
+        if value <= limit + _ROUNDING:
+            return value
+        self.append(f"{name} {value:g} {unit} is over {limit:.5g} {unit}")
+        return limit
+
+
+class Bounds:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._rules = site.rulebook
+        self._operators = {station.operator for station in site.stations}
+        self._pinned = site.mqtt.operators if site.mqtt else {}
+        self._plausible = site.mqtt.plausible if site.mqtt else Plausibility()
+        self._listed = {item.key: item for item in site.neighbours if isinstance(item, Station)}
+        self._model = PathModel(
+            site.propagation.model or self._rules.propagation.model,
+            site.environment,
+            site.propagation.heights or self._rules.propagation.heights,
+        )
+
+    def apply(self, declaration: Declaration, previous: Bounded | None = None) -> Bounded:
+        """Whatever equals `previous` is its very object, so that an assessor can skip it."""
+        clamp, breaches = _Clamp(), list[str]()
+        station = self._station(declaration.station, clamp, breaches)
+        listed = self._listed.get(station.key)
+        power_dbm = min(declaration.power_dbm, self._power_limit_dbm(station, listed) + _ROUNDING)
+        if power_dbm < declaration.power_dbm and station.carrier == declaration.station.carrier:
+            clamp("present power", declaration.power_dbm, "dBm", power_dbm - _ROUNDING)
+        if declaration.rf_on:
+            breaches += self._terms(station.operator).breaches(declaration)
+        on_air = OnAir.model_construct(
+            station=_same(station, previous.on_air.station if previous else None),
+            power_dbm=power_dbm,
+            rf_on=declaration.rf_on,
+            timing_bound_ns=declaration.timing.bound_ns,
+        )
+        return Bounded(
+            _same(on_air, previous.on_air if previous else None), tuple(clamp), tuple(breaches)
+        )
+
+    def _terms(self, operator: str) -> Terms:
+        """On a site of several operators, the rulebook: an agreement binds only one of them."""
+        first, *rest = (self._site.agreement_between(us, operator) for us in self._operators)
+        return Terms(self._rules, None if rest else first)
+
+    def _station(self, declared: Station, clamp: _Clamp, breaches: list[str]) -> Station:
+        pinned = self._pinned.get(declared.operator, _UNPINNED)
+        plausible = pinned.plausible or self._plausible
+        listed = self._listed.get(declared.key)
+        service = self._service(declared.service, pinned, listed, clamp)
+        carrier = self._in_band(declared.carrier, service, clamp, breaches)
+        power_dbm = clamp(
+            "licensed power", carrier.power_dbm, "dBm", self._power_limit_dbm(declared, listed)
+        )
+        licence, antenna = self._rules.licence, declared.antenna
+        gain_limit_dbi = licence.gain_dbi if licence else None
+        antenna_changes = {
+            "gain_dbi": clamp(
+                "antenna gain",
+                antenna.gain_dbi,
+                "dBi",
+                plausible.gain_dbi if gain_limit_dbi is None else gain_limit_dbi,
+                listed.antenna.gain_dbi if listed else 0,
+            ),
+            "height_m": clamp(
+                "antenna height",
+                antenna.height_m,
+                "m",
+                plausible.height_m,
+                listed.antenna.height_m if listed else 0,
+            ),
+        }
+        airborne_m = declared.airborne_handset_height_m and clamp(
+            "airborne handset height",
+            declared.airborne_handset_height_m,
+            "m",
+            plausible.airborne_handset_height_m,
+            (listed.airborne_handset_height_m or 0) if listed else 0,
+        )
+        policy, refused = self._terms(declared.operator).bounded(declared.policy)
+        clamp += refused
+        station = declared.model_copy(
+            update={
+                "service": service,
+                "position": _within(declared.position, pinned.territory, clamp),
+                "antenna": antenna.model_copy(update=antenna_changes),
+                "carrier": carrier.model_copy(update={"power_dbm": power_dbm}),
+                "airborne_handset_height_m": airborne_m,
+                "policy": policy,
+            }
+        )
+        radius_m = self._coverage_radius_m(station, plausible, listed, clamp)
+        return station.model_copy(update={"coverage_radius_m": radius_m})
+
+    def _service(
+        self, service: str, pinned: PinnedOperator, listed: Station | None, clamp: _Clamp
+    ) -> str:
+        """A service sets priority. A false claim gains none, and loses none that we know of."""
+        services = self._rules.services
+        held = (*pinned.services, *([listed.service] if listed else []))
+        if service in services and (service in held or not pinned.services):
+            return service
+        if held:
+            taken = max(held, key=lambda name: services[name].priority)
+        else:
+            taken = min(services, key=lambda name: services[name].priority)
+        fault = "is not one its operator holds" if service in services else "is unknown"
+        clamp.append(f"service '{service}' {fault}; taken as {taken}")
+        return taken
+
+    def _in_band(
+        self, carrier: Carrier, service: str, clamp: _Clamp, breaches: list[str]
+    ) -> Carrier:
+        """It is moved only if it claims spectrum of ours: moving any other could cause a cut."""
+        band = self._rules.services[service].band_mhz
+        low_mhz, high_mhz = _edges_mhz(carrier)
+        if band is None or (band[0] <= low_mhz + _ROUNDING and high_mhz - _ROUNDING <= band[1]):
+            return carrier
+        problem = f"channel {low_mhz:g}-{high_mhz:g} MHz is outside {band[0]:g}-{band[1]:g} MHz"
+        strays = (low_mhz, min(high_mhz, band[0])), (max(low_mhz, band[1]), high_mhz)
+        ours = [_edges_mhz(station.carrier) for station in self._site.stations]
+        if not any(max(a[0], b[0]) < min(a[1], b[1]) for a in strays for b in ours):
+            breaches.append(problem)
+            return carrier
+        clamp.append(problem)
+        half_mhz = min(carrier.bandwidth_mhz, band[1] - band[0]) / 2
+        centre_mhz = min(max(carrier.centre_mhz, band[0] + half_mhz), band[1] - half_mhz)
+        return carrier.model_copy(update={"centre_mhz": centre_mhz, "bandwidth_mhz": 2 * half_mhz})
+
+    def _power_limit_dbm(self, station: Station, listed: Station | None) -> float:
+        limit_dbm = licence_limit_dbm(station, self._rules)
+        if limit_dbm is None:
+            pinned = self._pinned.get(station.operator, _UNPINNED)
+            limit_dbm = (pinned.plausible or self._plausible).power_dbm
+        return max(limit_dbm, listed.carrier.power_dbm) if listed else limit_dbm
+
+    def _coverage_radius_m(
+        self, station: Station, plausible: Plausibility, listed: Station | None, clamp: _Clamp
+    ) -> float | None:
+        vouched_m = (listed.coverage_radius_m or 0) if listed else 0
+        radius_m = station.coverage_radius_m
+        if station.indoor:
+            # Indoors the method uses free space, in which a few watts would cover a county.
+            reach_m = radius_m or self._range_m(station, PathModel("free-space"), indoor=True)
+            limit_m = clamp("indoor coverage", reach_m, "m", plausible.indoor_coverage_m, vouched_m)
+            return limit_m if limit_m < reach_m else radius_m
+        if radius_m is None:
+            return None
+        limit_m = max(1, round(plausible.coverage_ratio * self._range_m(station, self._model)))
+        return clamp("coverage radius", radius_m, "m", limit_m, vouched_m)
+
+    def _range_m(self, station: Station, model: PathModel, *, indoor: bool = False) -> float:
+        """At peak gain, whatever the pattern and tilt: the furthest that it could serve."""
+        handset, antenna, carrier = self._rules.handset, station.antenna, station.carrier
+        gains_db = antenna.gain_dbi - antenna.feeder_loss_db + handset.gain_dbi
+        spare_db = carrier.power_dbm + gains_db - self._rules.coverage_dbm(carrier.bandwidth_mhz)
+        if indoor:
+            spare_db -= self._rules.propagation.traditional_entry_db
+        heights_m = antenna.height_m, handset.height_m
+        return float(
+            outermost_m(
+                lambda at_m: model.loss_db(carrier.centre_mhz, at_m, *heights_m) - spare_db,
+                nearest_m=1,
+                furthest_m=100_000,
+                rungs=(64,),
+            )
+        )
+
+
+def _edges_mhz(carrier: Carrier) -> tuple[float, float]:
+    half_mhz = carrier.bandwidth_mhz / 2
+    return carrier.centre_mhz - half_mhz, carrier.centre_mhz + half_mhz
+
+
+def _within(position: Position, territory: Territory | None, clamp: _Clamp) -> Position:
+    if territory is None:
+        return position
+    distance_m, bearing_deg = distance_and_bearing(territory.centre, position)
+    name = "distance from the centre of its operator's territory"
+    if clamp(name, round(distance_m), "m", territory.radius_m) == round(distance_m):
+        return position
+    return moved(territory.centre, bearing_deg, territory.radius_m)
+
+
+def _same(new: T, old: T | None) -> T:
+    return old if old is not None and old == new else new

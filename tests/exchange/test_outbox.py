@@ -1,0 +1,185 @@
+"""What a site says, when, and under which numbers."""
+
+import json
+
+import pytest
+
+from framewarden.exchange import documents
+from framewarden.exchange.messages import MAX_BYTES, MAX_SEQUENCE
+from framewarden.exchange.peer import Peer
+from framewarden.model.alarm import Alarm
+from framewarden.model.errors import InputError
+from tests.support.peers import START, TOWN, at, declaration, farm_site, message, town_site
+from tests.support.sites import town_data
+
+YEARS_S = 20 * 365 * 86400
+
+
+def town_peer(saved=None, now=START, **changes):
+    peer = Peer(town_site(**changes), saved or {}, now)
+    peer.declare(declaration())
+    return peer
+
+
+def deliver(publications, peer, now=START, retained=False):
+    drops = [peer.receive(*item[:2], retained=retained, now=now) for item in publications]
+    return [drop and drop.reason for drop in drops]
+
+
+def alarm(name, text="text"):
+    return Alarm(name=name, station="town", message=text)
+
+
+def test_a_declaration_goes_on_change_reconnection_and_heartbeat_only():
+    town = town_peer()
+    (first,) = town.due(START)
+    assert (first.topic, first.retain) == ("framewarden/v1/numata/town-net/declaration/town", True)
+    assert not town.declare(declaration())
+    assert town.due(at(59, wall_step_s=3600)) == []
+    assert len(town.due(at(60, wall_step_s=-3600))) == 1
+    assert town.declare(declaration(power_dbm=30))
+    assert len(town.due(at(61))) == 1
+    town.begin_session("two", at(62))
+    assert len(town.due(at(62))) == 1
+
+
+def test_alarms_go_when_their_names_change_and_keep_our_addresses_private():
+    town = Peer(town_site(), {}, START)
+    town.announce(
+        TOWN, [alarm("du_below_target", "DU 3 dB"), alarm("station_unreachable", "10.0.0.9")]
+    )
+    (sent,) = town.due(START)
+    assert [item["message"] for item in json.loads(sent.payload)["body"]["alarms"]] == [
+        "DU 3 dB",
+        "",
+    ]
+    town.announce(TOWN, [alarm("du_below_target", "DU 4 dB"), alarm("station_unreachable")])
+    assert town.due(at(1)) == []
+    assert b"DU 4 dB" in town.due(at(60))[0].payload
+    town.announce(TOWN, [])
+    assert json.loads(town.due(at(61))[0].payload)["body"] == {"alarms": []}
+    town.announce(TOWN, [alarm("du_below_target", "干" * 9000)] * 100)
+    assert len(town.due(at(62))[0].payload) < MAX_BYTES
+
+
+def test_a_station_with_a_driver_declares_none_of_it():
+    driver = {"profile": "reference-snmp", "target": "snmp://127.0.0.1:1", "community": "hush"}
+    site = town_site(stations=[town_data(driver=driver)])
+    town = Peer(site, {}, START)
+    town.declare(declaration(site.stations[0]))
+    payload = town.due(START)[0].payload
+    assert b"position" in payload
+    assert b"hush" not in payload and b"snmp" not in payload
+
+
+@pytest.mark.parametrize(
+    ("keeps_state", "clock_step_s", "broker_retains"),
+    [(True, 0, False), (True, -YEARS_S, False), (False, 0, False), (False, -YEARS_S, True)],
+)
+def test_the_first_message_after_a_restart_is_taken(keeps_state, clock_step_s, broker_retains):
+    farm, town = Peer(farm_site(), {}, START), town_peer()
+    saved = town.unsaved(START)  # then killed, with no further save
+    for beat in range(5):
+        last = town.due(at(60 * beat))
+        deliver(last, farm)
+    now = at(300, clock_step_s)
+    town = town_peer(saved if keeps_state else None, now)
+    if broker_retains:
+        assert deliver(last, town, now, retained=True) == [None]
+    assert deliver(town.due(now), farm) == [None]
+
+
+def test_a_neighbour_reminds_a_site_that_lost_state_clock_and_broker():
+    farm = Peer(farm_site(), {}, START)
+    deliver(town_peer().due(START), farm)
+    town = town_peer(now=at(10, -YEARS_S))
+    lost = town.due(at(10, -YEARS_S))
+    assert deliver(lost * 50, farm, at(10)) == ["older"] * 50
+    (reminder,) = farm.due(at(10))
+    assert not reminder.retain
+    assert deliver([reminder], town) == [None]
+    assert deliver(town.due(at(11, -YEARS_S)), farm, at(11)) == [None]
+
+
+def test_a_reminder_cannot_use_up_our_numbers():
+    town, topic = town_peer(), "framewarden/v1/numata/farm-net/reminder/town-net/town"
+    body = {"sequence": MAX_SEQUENCE}
+    for key, reason in ((None, "unsigned"), ("farm-net", None)):
+        assert deliver([message(1, body, type="reminder", topic=topic, key=key)], town) == [reason]
+        assert (
+            json.loads(town.due(at(60 if key else 0))[0].payload)["sequence"] < 0.6 * MAX_SEQUENCE
+        )
+
+
+def test_numbers_are_reserved_before_they_run_out():
+    town = town_peer(mqtt={"trust": "broker", "signing_key": None})
+    reserved = int(town.unsaved(START)["sequence"])
+    for _ in range(12_000):
+        assert json.loads(town.status(START, online=True).payload)["sequence"] < reserved
+        reserved = int(town.unsaved(START).get("sequence", reserved))
+
+
+def test_we_restore_our_declaration_when_somebody_clears_it():
+    town = town_peer()
+    (sent,) = town.due(START)
+    assert deliver([sent, (sent.topic, b"")], town) == [None, "cleared"]
+    assert town.due(at(0.5)) == []
+    assert len(town.due(at(1))) == 1
+    assert town.neighbours() == ()
+
+
+def test_a_declaration_that_never_comes_back_is_noticed():
+    town = town_peer()
+    sent = town.due(START)
+    assert town.unpublished(at(10)) == []
+    assert [str(topic) for topic in town.unpublished(at(20))] == [sent[0].topic]
+    deliver(sent, town)
+    assert town.unpublished(at(20)) == []
+
+
+def test_a_document_reaches_its_recipient_once_and_in_order():
+    town, farm, got = Peer(town_site(), {}, START), Peer(farm_site(), {}, START), []
+    farm.on_document = lambda saved: got.append(saved.read_as(Alarm))
+    town.send("proposal", "farm-net", "a/1", alarm("first"))
+    town.send("proposal", "other", "b", alarm("not ours"))
+    first = town.due(START)
+    assert deliver(first, farm) == [None, "wrong_topic"]
+    town.begin_session("two", START)
+    deliver(town.due(START), farm)
+    town.send("proposal", "farm-net", "a/1", alarm("second"))
+    deliver(town.due(START), farm)
+    assert [(item.from_operator, item.ref, item.body.name) for item in got] == [
+        ("town-net", "a/1", "first"),
+        ("town-net", "a/1", "second"),
+    ]
+    assert got[0].message.encode() == first[0].payload
+    saved = farm.unsaved(START)
+    assert deliver(first[:1], Peer(farm_site(), saved, START)) == ["older"]
+    assert len(Peer(farm_site(), saved, START).inbox.trusted("proposal")) == 1
+    assert Peer(farm_site(mqtt={"operators": None}), saved, START).inbox.trusted("proposal") == []
+
+
+def test_a_document_goes_to_the_area_where_its_recipient_is():
+    farm = Peer(farm_site(mqtt={"also_hear": ["fukagawa"]}), {}, START)
+    town = town_peer(mqtt={"area": "fukagawa"})
+    assert deliver(town.due(START), farm) == [None]
+    farm.send("proposal", "town-net", "1", alarm("moving"))
+    assert None in deliver(farm.due(START), town)
+
+
+def test_old_documents_give_way_and_stay_gone(monkeypatch):
+    monkeypatch.setattr(documents, "MAX_FOR_AN_OPERATOR", 2)
+    town, farm = Peer(town_site(), {}, START), Peer(farm_site(), {}, START)
+    for ref in "abc":
+        town.send("proposal", "farm-net", ref, alarm(ref))
+    sent = town.due(START)
+    assert deliver([*sent, sent[0]], farm) == [None, None, None, "older"]
+    assert [item.key[3] for item in farm.inbox.trusted("proposal")] == ["b", "c"]
+
+
+@pytest.mark.parametrize(
+    ("ref", "text"), [("", "x"), ("a\0", "x"), ("a", "x" * MAX_BYTES)], ids=range(3)
+)
+def test_a_document_that_could_not_arrive_is_refused(ref, text):
+    with pytest.raises(InputError):
+        town_peer().send("proposal", "farm-net", ref, alarm("x", text))
