@@ -1,13 +1,161 @@
 """A station's `driver` block in the site file."""
 
-from pydantic import Field
+from pathlib import Path
+from typing import Annotated, Self
 
-from framewarden.model.base import Model
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
+
+from framewarden.model.base import Name, RelativePath, key_error, origin_of
+from framewarden.model.errors import InputError
+from framewarden.model.profile import Profile, Protocol, as_list, load_profile
 from framewarden.model.secret import Secret
+from framewarden.model.snmp import SnmpCredentials
+from framewarden.model.target import Endpoint, parse_endpoint
+from framewarden.model.yamlfile import find_yaml
+
+_PROGRAM = "command:"
+_SCHEMES: dict[Protocol, tuple[list[str], int | None]] = {  # with the port, where it is its own
+    "snmp": (["snmp"], None),
+    "genieacs": (["http", "https"], None),
+    "amarisoft": (["ws", "wss"], 9001),
+    "netconf": (["netconf"], None),
+    "ocudu": (["ws"], 8001),
+    "oai": (["telnet"], None),
+    "http": (["http", "https"], None),
+}
+_WEB: set[Protocol] = {"genieacs", "http"}
+_USED_BY: dict[str, set[Protocol]] = {
+    "community": {"snmp"},
+    "snmpv3": {"snmp"},
+    "control": {"ocudu", "oai", "amarisoft"},
+    "device": {"genieacs"},
+    "user": {"netconf", *_WEB},
+    "password": {"netconf", "amarisoft", *_WEB},
+    "token": _WEB,
+    "ca_file": {"amarisoft", *_WEB},
+    "key_file": {"netconf"},
+    "host_key": {"netconf"},
+    "known_hosts": {"netconf"},
+}
 
 
-class DriverSettings(Model):
+class DriverSettings(SnmpCredentials):
     profile: str
     target: str
-    community: Secret | None = None
+    control: str | None = None  # the running station's socket, where the target is its file
+    device: str | None = Field(default=None, min_length=1, max_length=256)
+    user: Name | None = None
+    password: Secret | None = None
+    token: Secret | None = None
+    ca_file: RelativePath | None = None
+    key_file: RelativePath | None = None
+    host_key: str | None = Field(default=None, pattern=r"^SHA256:[A-Za-z0-9+/]{43}$")
+    known_hosts: RelativePath | None = None
+    cells: Annotated[tuple[Name, ...], BeforeValidator(as_list)] = ()
+    ports: int | None = Field(default=None, ge=1, le=256)
+    reference_dbm: float | None = Field(default=None, ge=-200, le=200)  # total, at a gain of 0 dB
+    allow_unverified_writes: bool = False
     timeout_s: float = Field(default=2, gt=0, le=300)
+    write_expiry_s: int = Field(default=30, ge=1, le=600)
+
+    _mapping: Profile = PrivateAttr()
+    _file: Path | None = PrivateAttr(default=None)
+    _program: Path | None = PrivateAttr(default=None)
+    _endpoint: Endpoint | None = PrivateAttr(default=None)
+
+    @model_validator(mode="after")
+    def _resolve(self, info: ValidationInfo) -> Self:
+        if "_mapping" in (self.__pydantic_private__ or {}):
+            return self  # an instance, placed in another model
+        folder = origin_of(info).folder or Path()
+        try:
+            self._mapping = load_profile(find_yaml(self.profile, "drivers", folder))
+        except (InputError, ValueError) as error:
+            raise key_error("profile", str(error)) from None
+        for key, protocols in _USED_BY.items():
+            if getattr(self, key) is not None and self._mapping.protocol not in protocols:
+                raise key_error(key, f"profile {self.profile} has no use for this key")
+        self._locate(folder)
+        for key in ("ca_file", "key_file", "known_hosts"):
+            if path := getattr(self, key):
+                _existing(key, path)
+        if self._endpoint:
+            self._check_credentials()
+        if self.reference_dbm is not None and self._mapping.power_kind != "relative-gain":
+            raise key_error("reference_dbm", f"profile {self.profile} reads no relative gain")
+        return self
+
+    def _locate(self, folder: Path) -> None:
+        target = self.target.strip().removeprefix("file://")
+        is_command = self._mapping.protocol == "command"
+        if is_command and target.startswith(_PROGRAM):
+            self._program = _existing("target", folder / target.removeprefix(_PROGRAM)).absolute()
+        elif "://" not in target:
+            scheme = _PROGRAM if is_command else f"{_SCHEMES[self._mapping.protocol][0][0]}://"
+            hint = f"; a device's target starts with {scheme}"
+            self._file = _existing("target", folder / target, hint)
+            self._endpoint = self._parse("control", self.control) if self.control else None
+        elif is_command:
+            raise key_error("target", f"expected {_PROGRAM}PATH, or a file's path")
+        elif self.control:
+            raise key_error("control", "goes with a target that is the station's file")
+        else:
+            self._endpoint = self._parse("target", target)
+
+    def _parse(self, key: str, url: str) -> Endpoint:
+        try:
+            return parse_endpoint(url, *_SCHEMES[self._mapping.protocol])
+        except ValueError as error:
+            raise key_error(key, f"{error} for profile {self.profile}") from None
+
+    def _check_credentials(self) -> None:
+        match self._mapping.protocol:
+            case "snmp":
+                self.require_snmp_credentials()
+            case "genieacs" if not self.device:
+                raise key_error("device", "missing; expected GenieACS's id, OUI-Class-Serial")
+            case "netconf" if not self.user:
+                raise key_error("user", "missing; NETCONF needs a user")
+            case "netconf" if not (self.password or self.key_file):
+                raise key_error("password", "missing; NETCONF needs a password or a key_file")
+            case "netconf" if not (self.host_key or self.known_hosts):
+                problem = "missing; expected the fingerprint SHA256:... of the device's SSH key"
+                raise key_error("host_key", f"{problem}, or known_hosts")
+            case "genieacs" | "http" if bool(self.user) != bool(self.password):
+                raise key_error("user" if self.user else "password", "needs both user and password")
+            case "genieacs" | "http" if self.user and self.token:
+                raise key_error("token", "expected either a token or a user, not both")
+
+    @property
+    def mapping(self) -> Profile:
+        return self._mapping
+
+    @property
+    def file(self) -> Path | None:
+        return self._file
+
+    @property
+    def program(self) -> Path | None:
+        return self._program
+
+    @property
+    def endpoint(self) -> Endpoint | None:
+        return self._endpoint
+
+    @property
+    def call_timeout_s(self) -> float:
+        """The site file's timeout, or else the profile's."""
+        return self.timeout_s if "timeout_s" in self.model_fields_set else self._mapping.timeout_s
+
+    def poll_interval_s(self, site_interval_s: float) -> float:
+        """Some devices cannot be asked every second."""
+        return max(site_interval_s, self._mapping.min_poll_interval_s)
+
+
+def _existing(key: str, path: Path, hint: str = "") -> Path:
+    try:
+        if path.exists() and not path.is_dir():
+            return path
+    except OSError as error:
+        raise key_error(key, f"cannot be read: {error.strerror}") from None
+    raise key_error(key, f"there is no file {path}{hint}")

@@ -17,6 +17,7 @@ class PowerSteps(Model):
     """The total conducted powers that a device can be set to."""
 
     min_dbm: float
+    max_dbm: float | None = None
     step_db: float | None = Field(default=None, gt=0)  # counted up from min_dbm
     step_mw: float | None = Field(default=None, gt=0)  # for a device that counts in milliwatts
 
@@ -24,6 +25,8 @@ class PowerSteps(Model):
         """The highest setting at or below a power; None where even the lowest is above it."""
         if power_dbm < self.min_dbm - _ROUNDING:
             return None
+        if self.max_dbm is not None:
+            power_dbm = min(power_dbm, self.max_dbm)
         if self.step_mw:
             steps = math.floor(10 ** (power_dbm / 10) / self.step_mw + _ROUNDING)
             return 10 * math.log10(max(1, steps) * self.step_mw)
@@ -54,3 +57,5 @@ class Reading(Model):
     azimuth_deg: float | None = None
     controls: Controls = Controls()
     problems: tuple[str, ...] = ()  # values that were reported but make no sense
+    notes: tuple[str, ...] = ()  # why a value is unknown, where nothing is wrong with the device
+    live: bool = True  # False: all of it comes from a file, so it is declared and not measured

@@ -1,0 +1,1 @@
+"""The documents that stations keep and send, each made a flat map of addresses."""

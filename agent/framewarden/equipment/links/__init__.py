@@ -1,0 +1,1 @@
+"""Reaching a running station, one file a protocol."""

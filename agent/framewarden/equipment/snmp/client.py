@@ -1,0 +1,172 @@
+"""One device's SNMP session: a UDP socket and little else."""
+
+import asyncio
+import secrets
+import socket
+from collections.abc import AsyncIterator, Iterable, Mapping
+from contextlib import asynccontextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from pysnmp.proto.rfc1905 import errorStatus
+
+from framewarden.equipment.driver import DeviceError, WriteRefused
+from framewarden.equipment.limits import MAX_UNASKED_MESSAGES, Worker, bounded
+from framewarden.equipment.snmp import messages
+from framewarden.equipment.snmp.messages import Kind, Reply, Syntax, Undecodable, Value
+from framewarden.model.snmp import SnmpCredentials
+from framewarden.model.target import parse_endpoint
+
+if TYPE_CHECKING:
+    from framewarden.equipment.snmp.usm import User
+
+_MAX_DATAGRAM_BYTES = 8192
+_OIDS_PER_REQUEST = 24  # so that a reply usually fits one Ethernet frame
+_SENDS = 3  # of one request, spread over the timeout
+_TOO_BIG = 1
+
+
+class SnmpClient:
+    """Every call ends within the timeout and raises only DeviceError. One call at a time."""
+
+    def __init__(self, target: str, credentials: SnmpCredentials, timeout_s: float = 2) -> None:
+        self._endpoint = parse_endpoint(target, ["snmp"])
+        self._timeout_s = timeout_s
+        self._socket: socket.socket | None = None
+        self._resolver = Worker()
+        self._envelope: messages.Community | User
+        if credentials.snmpv3:
+            from framewarden.equipment.snmp import usm
+
+            self._envelope, suspect = usm.User(credentials.snmpv3), "priv_password"
+        else:
+            community = credentials.community.get_secret_value() if credentials.community else ""
+            self._envelope, suspect = messages.Community(community), "community"
+        self.silence_hint = f" (a wrong {suspect} looks the same)"
+
+    async def get(self, oids: Iterable[str]) -> dict[str, Value]:
+        """Objects that the device does not have are left out."""
+        wanted = tuple(dict.fromkeys(oids))
+        found: dict[str, Value] = {}
+        async with self._call():
+            for start in range(0, len(wanted), _OIDS_PER_REQUEST):
+                found |= await self._get(wanted[start : start + _OIDS_PER_REQUEST])
+        return found
+
+    async def walk(self, root: str, limit: int = 256) -> dict[str, Value]:
+        """Everything under an OID, such as a table's column, in the device's order."""
+        async with self._call():
+            return {oid: value async for oid, value in self._walk(root, limit)}
+
+    async def survey(self, root: str, limit: int) -> dict[str, Value]:
+        """A walk of up to `limit` objects, where the timeout is for each step and not for all."""
+        found: dict[str, Value] = {}
+        steps = self._walk(root, limit + 1)
+        while len(found) < limit:
+            async with self._call():
+                step = await anext(steps, None)
+            if step is None:
+                break
+            found[step[0]] = step[1]
+        return found
+
+    async def set(self, values: Mapping[str, tuple[Syntax, int | str]]) -> None:
+        """All or nothing. Raises WriteRefused where the device says no."""
+        async with self._call():
+            reply = await self._ask("set", messages.assignments(values))
+        if reply.error_status:
+            raise WriteRefused(f"the device answered {_error_name(reply)}")
+
+    def close(self) -> None:
+        """The next call starts afresh: the device may have a new address or engine ID by then."""
+        if self._socket:
+            self._socket.close()
+        self._socket = None
+        self._envelope.forget()
+
+    @asynccontextmanager
+    async def _call(self) -> AsyncIterator[None]:
+        try:
+            async with bounded(self._timeout_s, self.silence_hint):
+                yield
+        except DeviceError:
+            self.close()
+            raise
+
+    async def _get(self, oids: tuple[str, ...]) -> dict[str, Value]:
+        reply = await self._ask("get", messages.questions(oids))
+        if reply.error_status == _TOO_BIG and (half := len(oids) // 2):
+            return await self._get(oids[:half]) | await self._get(oids[half:])
+        if reply.error_status:
+            raise DeviceError(f"the device answered {_error_name(reply)}")
+        if tuple(oid for oid, _ in reply.values) != oids:
+            raise DeviceError("the device answered with other objects than those asked for")
+        return {oid: value for oid, value in reply.values if value is not None}
+
+    async def _walk(self, root: str, limit: int) -> AsyncIterator[tuple[str, Value]]:
+        last, count = root, 0
+        while True:
+            repetitions = min(_OIDS_PER_REQUEST, 4 + count)  # most columns have a row or two
+            reply = await self._ask("bulk", messages.questions((last,)), repetitions)
+            if reply.error_status or not reply.values:
+                raise DeviceError(f"the device answered {_error_name(reply)} to a walk of {root}")
+            for oid, value in reply.values:
+                if not oid.startswith(f"{root}.") or (value is None and oid == last):
+                    return
+                if _arcs(oid) <= _arcs(last):
+                    raise DeviceError(f"the device's walk of {root} goes backwards")
+                last, count = oid, count + 1
+                if count > limit:
+                    raise DeviceError(f"more than {limit} objects under {root}")
+                if value is not None:
+                    yield oid, value
+
+    async def _ask(self, kind: Kind, variables: bytes, repetitions: int = 0) -> Reply:
+        for _ in range(4):  # SNMPv3 may first have to learn the engine's ID, and then its time
+            request_id = secrets.randbelow(2**31 - 1)
+            if self._envelope.ready:
+                pdu = messages.encode_pdu(kind, request_id, variables, repetitions)
+            else:
+                pdu = messages.encode_pdu("get", request_id, messages.questions(()))
+            reply = await self._exchange(request_id, self._envelope.wrap(request_id, pdu))
+            if not reply.is_report:
+                return reply
+        raise DeviceError("the device keeps changing its SNMPv3 engine ID or time")
+
+    async def _exchange(self, request_id: int, request: bytes) -> Reply:
+        connection = self._socket or await self._connect()
+        loop = asyncio.get_running_loop()
+        strays = 0
+        while True:
+            connection.send(request)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._timeout_s / _SENDS):
+                    while strays < MAX_UNASKED_MESSAGES:
+                        datagram = await loop.sock_recv(connection, _MAX_DATAGRAM_BYTES)
+                        with suppress(Undecodable):
+                            return self._envelope.unwrap(request_id, datagram)
+                        strays += 1
+                        await asyncio.sleep(0)  # a full buffer would never let others run
+                    raise DeviceError("the device sends messages that answer nothing")
+
+    async def _connect(self) -> socket.socket:
+        def resolve(flags: int = 0) -> Any:
+            host, port = self._endpoint.host, self._endpoint.port
+            found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM, flags=flags)
+            return min(found, key=lambda entry: entry[0] != socket.AF_INET)
+
+        try:
+            family, kind, _, _, address = resolve(socket.AI_NUMERICHOST)
+        except socket.gaierror:
+            family, kind, _, _, address = await self._resolver.run(resolve)
+        self._socket = socket.socket(family, kind)
+        self._socket.setblocking(False)
+        self._socket.connect(address)
+        return self._socket
+
+
+def _arcs(oid: str) -> list[int]:
+    return [int(arc) for arc in oid.split(".")]
+
+
+def _error_name(reply: Reply) -> str:
+    return str(errorStatus.namedValues.getName(reply.error_status) or reply.error_status)

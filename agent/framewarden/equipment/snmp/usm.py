@@ -1,0 +1,196 @@
+"""The SNMPv3 envelope (RFC 3412, RFC 3414), with pysnmp's keys and ciphers. No I/O.
+
+pysnmp's engine takes 140 ms and some MiB to build, and waits five minutes before it notices that
+a device has a new engine ID. All that a client must keep is the device's ID, boots and time.
+"""
+
+import hmac
+import time
+from functools import lru_cache
+from typing import Any
+
+from pyasn1.error import PyAsn1Error
+from pyasn1.type import univ
+from pysnmp.error import PySnmpError
+from pysnmp.proto.secmod.rfc3414.auth import hmacmd5, hmacsha
+from pysnmp.proto.secmod.rfc3414.priv import des
+from pysnmp.proto.secmod.rfc3414.service import aes192, aes256  # their own package cannot be first
+from pysnmp.proto.secmod.rfc3826.priv import aes
+from pysnmp.proto.secmod.rfc7860.auth.hmacsha2 import HmacSha2
+
+from framewarden.equipment.driver import DeviceError
+from framewarden.equipment.snmp.messages import (
+    Reply,
+    Undecodable,
+    decode,
+    decode_pdu,
+    encode,
+    named_types,
+)
+from framewarden.model.snmp import SnmpUser
+
+_AUTH_IDS = {
+    "md5": hmacmd5.HmacMd5.SERVICE_ID,
+    "sha": hmacsha.HmacSha.SERVICE_ID,
+    **dict(zip(("sha224", "sha256", "sha384", "sha512"), sorted(HmacSha2.KEY_LENGTH), strict=True)),
+}
+_CIPHERS = {
+    "des": des.Des(),
+    "aes": aes.Aes(),
+    "aes192": aes192.AesBlumenthal192(),
+    "aes256": aes256.AesBlumenthal256(),
+    "aes192c": aes192.Aes192(),
+    "aes256c": aes256.Aes256(),
+}
+_AUTH, _PRIV, _REPORTABLE = 1, 2, 4
+_MAX_MESSAGE_BYTES = 8192
+_TIME_WINDOW_S = 150
+
+_NOT_IN_TIME, _UNKNOWN_ENGINE = "1.3.6.1.6.3.15.1.1.2.0", "1.3.6.1.6.3.15.1.1.4.0"
+_REFUSALS = {
+    "1.3.6.1.6.3.15.1.1.1.0": "the SNMPv3 user is not set up for authPriv",
+    "1.3.6.1.6.3.15.1.1.3.0": "the SNMPv3 user is unknown",
+    "1.3.6.1.6.3.15.1.1.5.0": "auth_password or auth_protocol is wrong",
+    "1.3.6.1.6.3.15.1.1.6.0": "priv_password or priv_protocol is wrong",
+    "1.3.6.1.6.3.12.1.5.0": "the SNMPv3 context is unknown",
+}
+
+_NUMBER, _OCTETS, _ANY = univ.Integer(), univ.OctetString(), univ.Any()
+_MESSAGE, _HEADER, _SECURITY, _SCOPED = (
+    univ.Sequence(componentType=fields)
+    for fields in (
+        named_types(version=_NUMBER, header=_ANY, security=_OCTETS, data=_ANY),
+        named_types(id=_NUMBER, max_size=_NUMBER, flags=_OCTETS, model=_NUMBER),
+        named_types(
+            engine=_OCTETS, boots=_NUMBER, time=_NUMBER, user=_OCTETS, digest=_OCTETS, salt=_OCTETS
+        ),
+        named_types(engine=_OCTETS, context=_OCTETS, pdu=_ANY),
+    )
+)
+_ENCRYPTED = univ.Choice(componentType=named_types(octets=_OCTETS))
+
+
+def _digest(name: str) -> Any:
+    older = {"md5": hmacmd5.HmacMd5, "sha": hmacsha.HmacSha}.get(name)
+    return older() if older else HmacSha2(_AUTH_IDS[name])
+
+
+@lru_cache(maxsize=256)
+def _master_keys(user: SnmpUser) -> tuple[Any, Any]:
+    """Each hashes a megabyte, and stations often share a user."""
+    auth, priv = (
+        password.get_secret_value().encode()
+        for password in (user.auth_password, user.priv_password)
+    )
+    return (
+        _digest(user.auth_protocol).hash_passphrase(auth),
+        _CIPHERS[user.priv_protocol].hash_passphrase(_AUTH_IDS[user.auth_protocol], priv),
+    )
+
+
+class User:
+    """While not `ready`, `wrap` makes the probe that discovers the device's engine."""
+
+    def __init__(self, user: SnmpUser) -> None:
+        self._user = user
+        self._digest = _digest(user.auth_protocol)
+        self._cipher = _CIPHERS[user.priv_protocol]
+        self._auth_key = b""
+        self._priv_key = None
+        self._engine = b""
+        self._boots = 0
+        self._booted_at_s = 0.0
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._engine)
+
+    def forget(self) -> None:
+        self._engine = b""
+
+    def wrap(self, request_id: int, pdu: bytes) -> bytes:
+        data = encode(_SCOPED, engine=self._engine, context=self._user.context.encode(), pdu=pdu)
+        flags, boots, time_s, name, digest, salt = _REPORTABLE, 0, 0, b"", b"", b""
+        if self.ready:
+            flags, boots, time_s = _REPORTABLE | _AUTH | _PRIV, self._boots, self._engine_time_s()
+            name, digest = self._user.user.encode(), bytes(self._digest.digest_length)
+            secret, salt = self._cipher.encrypt_data(self._priv_key, (boots, time_s, None), data)
+            data = encode(_ENCRYPTED, octets=secret)
+        header = encode(
+            _HEADER, id=request_id, max_size=_MAX_MESSAGE_BYTES, flags=bytes([flags]), model=3
+        )
+        security = encode(
+            _SECURITY,
+            engine=self._engine,
+            boots=boots,
+            time=time_s,
+            user=name,
+            digest=digest,
+            salt=salt,
+        )
+        message = encode(_MESSAGE, version=3, header=header, security=security, data=data)
+        if not self.ready:
+            return message
+        # By position: pysnmp searches for the digest's zeros, and an engine ID may hold as many.
+        end = message.rindex(security) + len(security) - len(salt) - 2
+        return message[: end - len(digest)] + self._sign(message) + message[end:]
+
+    def unwrap(self, request_id: int, message: bytes) -> Reply:
+        """A report means: ask again. Values only ever come from an authentic, encrypted reply."""
+        _, header, security, data = decode(message, _MESSAGE).values()
+        message_id, _, flag_octets, _ = decode(bytes(header), _HEADER).values()
+        if int(message_id) != request_id or len(flag_octets) != 1:
+            raise Undecodable
+        flags = flag_octets[0]
+        engine, boots, time_s, _, digest, salt = decode(bytes(security), _SECURITY).values()
+        if not (0 <= int(boots) < 2**31 and 0 <= int(time_s) < 2**31):
+            raise Undecodable
+        scoped = bytes(data)
+        if flags & _AUTH:
+            self._verify(message, bytes(digest))
+            if flags & _PRIV:
+                scoped = self._decrypt(decode(scoped, _OCTETS), (boots, time_s, salt))
+        reply = decode_pdu(bytes(decode(scoped, _SCOPED)["pdu"]))
+        if reply.is_report:
+            self._heed(reply, bytes(engine), authentic=bool(flags & _AUTH))
+        elif flags & (_AUTH | _PRIV) != _AUTH | _PRIV or reply.request_id != request_id:
+            raise Undecodable
+        elif (int(boots), int(time_s) + _TIME_WINDOW_S) < (self._boots, self._engine_time_s()):
+            raise Undecodable  # a replay
+        self._boots, self._booted_at_s = int(boots), time.monotonic() - int(time_s)
+        return reply
+
+    def _engine_time_s(self) -> int:
+        return min(2**31 - 1, int(time.monotonic() - self._booted_at_s))
+
+    def _sign(self, message: bytes) -> bytes:
+        algorithm = "sha1" if self._user.auth_protocol == "sha" else self._user.auth_protocol
+        return hmac.digest(self._auth_key, message, algorithm)[: self._digest.digest_length]
+
+    def _verify(self, message: bytes, digest: bytes) -> None:
+        if not self.ready or len(digest) != self._digest.digest_length:
+            raise Undecodable
+        if not hmac.compare_digest(digest, self._sign(message.replace(digest, bytes(len(digest))))):
+            raise Undecodable
+
+    def _decrypt(self, secret: Any, parameters: tuple[Any, Any, Any]) -> bytes:
+        try:
+            return bytes(self._cipher.decrypt_data(self._priv_key, parameters, secret))
+        except (PySnmpError, PyAsn1Error, ValueError):
+            raise Undecodable from None
+
+    def _heed(self, report: Reply, engine: bytes, *, authentic: bool) -> None:
+        reason = report.values[0][0] if report.values else "nothing"
+        if reason == _NOT_IN_TIME and authentic:
+            return
+        if reason != _UNKNOWN_ENGINE and self.ready:
+            raise DeviceError(_REFUSALS.get(reason, f"the device reported {reason}"))
+        if not 1 <= len(engine) <= 32:
+            raise Undecodable
+        auth, priv = _master_keys(self._user)
+        octets = univ.OctetString(engine)
+        self._engine = engine
+        self._auth_key = bytes(self._digest.localize_key(auth, octets))
+        self._priv_key = self._cipher.localize_key(
+            _AUTH_IDS[self._user.auth_protocol], priv, octets
+        )
