@@ -11,6 +11,7 @@ from framewarden.decide.interference_terms import ALARM, DISPOSITIONS, Judge, Te
 from framewarden.model.conditions import Conditions, Direction
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.rulebook import KINDS, Disposition, PathKind
+from framewarden.model.station import StationKey
 from framewarden.radio.arrays import Array, blocks, outermost_m
 from framewarden.radio.budget import Budget
 from framewarden.radio.fleet import Fleet, station_of
@@ -75,6 +76,10 @@ class Path:
     out_of_range: tuple[str, ...]
     power_cap_dbm: float  # our station's
     provisional: bool
+
+    @property
+    def neighbour_key(self) -> StationKey:
+        return self.neighbour_operator, self.neighbour
 
     @property
     def path_loss_db(self) -> float:

@@ -37,3 +37,17 @@ def licence_problems(station: Station, power_dbm: float, rulebook: Rulebook) -> 
         if overlap_mhz(carrier.centre_mhz, carrier.bandwidth_mhz, (low + high) / 2, high - low):
             problems.append(f"{low:g}-{high:g} MHz is for indoor stations only")
     return problems
+
+
+def band_note(station: Station, rulebook: Rulebook) -> str | None:
+    """Not a violation, since an experimental licence may say anything; but often a typing error."""
+    service, carrier = rulebook.services.get(station.service), station.carrier
+    if service is None or service.band_mhz is None:
+        return None
+    low, high = service.band_mhz
+    if abs(carrier.centre_mhz - (low + high) / 2) + carrier.bandwidth_mhz / 2 <= (high - low) / 2:
+        return None
+    return (
+        f"{carrier.bandwidth_mhz:g} MHz at {carrier.centre_mhz:g} MHz is not within the "
+        f"{low:g}-{high:g} MHz of the {station.service} service"
+    )

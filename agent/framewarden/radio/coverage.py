@@ -1,19 +1,24 @@
 """Where a station's handsets can be: its outline at licensed power, on flat ground."""
 
+import cmath
 import math
 
 import numpy as np
 
+from framewarden.model.conditions import Conditions
+from framewarden.model.on_air import OnAir
 from framewarden.model.station import Station
 from framewarden.radio.antenna import interpolated
 from framewarden.radio.arrays import Array, blocks, outermost_m
 from framewarden.radio.fleet import OUTLINE_POINTS, Fleet
+from framewarden.radio.geodesy import distance_and_bearing
 from framewarden.radio.medium import FREE_SPACE_DB, Medium
 
 _NEAREST_M, _FURTHEST_M = 10.0, 100_000.0
 _STEP = 2 * math.pi / OUTLINE_POINTS
 _TURNS = np.arange(OUTLINE_POINTS + 2, dtype=np.float32) * np.float32(_STEP)
 _FOLDED = np.minimum(_TURNS, np.abs(2 * math.pi - _TURNS))
+_RINGS = 400
 _LOBE_STEPS = 12
 _LOBE = np.minimum(np.arange(_LOBE_STEPS + 2, dtype=np.float32) / _LOBE_STEPS, 1)
 
@@ -94,3 +99,27 @@ def radius_m(fleet: Fleet, slots: Array, turn: Array) -> Array:
 
 def area_km2(outline_m: Array) -> float:
     return float(np.sum(outline_m[:OUTLINE_POINTS].astype(float) ** 2) * _STEP / 2e6)
+
+
+def compare_coverage(
+    conditions: Conditions, before: OnAir, after: OnAir
+) -> tuple[float, float, float]:
+    """The fraction of the ground covered before that is still covered, and the reach of each.
+
+    Both are computed at present power: a stated radius would not show what a change costs.
+    """
+    fleet = Fleet(conditions)
+    for slot, each in enumerate((before, after)):
+        carrier = each.station.carrier.model_copy(update={"power_dbm": each.power_dbm})
+        station = each.station.model_copy(update={"carrier": carrier, "coverage_radius_m": None})
+        fleet.put({slot: each.model_copy(update={"station": station})})
+    draw(fleet, Medium(conditions), [0, 1])
+    turns, old_m = _TURNS[:OUTLINE_POINTS], fleet.outlines_m[0, :OUTLINE_POINTS].astype(float)
+    apart_m, bearing_deg = distance_and_bearing(before.station.position, after.station.position)
+    rings = np.sqrt((np.arange(_RINGS) + 0.5) / _RINGS)[:, None]  # of equal area
+    bearings = turns + math.radians(before.station.antenna.azimuth_deg)
+    points = rings * old_m * np.exp(1j * bearings) - cmath.rect(apart_m, math.radians(bearing_deg))
+    seen = np.angle(points) - math.radians(after.station.antenna.azimuth_deg)
+    covered = np.abs(points) <= radius_m(fleet, np.ones(_RINGS, np.intp), seen)
+    before_m, after_m = fleet.column("reach_m")[:2].tolist()
+    return float(np.average(covered.mean(axis=0), weights=old_m**2)), before_m, after_m

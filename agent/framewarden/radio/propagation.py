@@ -78,7 +78,7 @@ def hata_environment_db(frequency_mhz: Values, environment: Environment) -> Arra
     log_g = _log10(np.minimum(np.maximum(frequency_mhz, 150), 2000))
     if environment == "suburban":
         return np.asarray(2 * (log_g - _LOG_28) ** 2 + 5.4)
-    return (4.78 * log_g**2 - 18.33 * log_g + 40.94) * (environment == "open")
+    return np.asarray((4.78 * log_g**2 - 18.33 * log_g + 40.94) * (environment == "open"))
 
 
 def hata_curve(

@@ -1,0 +1,134 @@
+"""The text that `framewarden check` prints."""
+
+from collections.abc import Iterable
+
+from rich import box
+from rich.table import Table
+
+from framewarden.cli.output import console
+from framewarden.decide.interference import Path
+from framewarden.decide.interference_lines import (
+    FRAME_LEGEND,
+    budget_lines,
+    collision_text,
+    frame_rows,
+)
+from framewarden.decide.interference_report import SiteReport, StationReport
+from framewarden.decide.remedies import GOALS
+from framewarden.model.site import Site
+from framewarden.model.station import Station, StationKey
+
+_NEIGHBOURS_SHOWN = 10
+_SENTENCES_SHOWN = 20
+_COLUMNS = ("loss", "DU", "target", "unsynced", "in sight", "separation")
+_KEY = (
+    "In dB. unsynced: DU if sync were lost. in sight: DU over free space. "
+    "separation: the distance at which DU meets the target."
+)
+
+
+class Printer:
+    def __init__(
+        self, site: Site, chosen: list[StationKey] | None, *, show_all: bool, explain: bool
+    ) -> None:
+        self._site, self._chosen, self._show_all, self._explain = site, chosen, show_all, explain
+        self._neighbours = {each.key: each for each in site.neighbours}
+        self._console = console()
+
+    def print(self, report: SiteReport) -> None:
+        rules = report.rulebook
+        self._say(f"{rules.title} ({rules.name}), {self._site.environment}")
+        self._section("PROVISIONAL rules, and so is every figure below:", rules.provisional)
+        for station in report.stations:
+            self._station(station)
+        count = sum(len(station.violations()) for station in report.stations)
+        if count:
+            self._say(f"\n{count} violation{'s' if count > 1 else ''}.", "bold red")
+        elif not self._neighbours:
+            self._say("\nNo violation, but this file lists no neighbours: no path was assessed.")
+        else:
+            self._say("\nNo violation.", "bold green")
+        if self._site.mqtt:
+            self._say("Neighbours that declare themselves over MQTT are not included.")
+
+    def _station(self, report: StationReport) -> None:
+        result = report.interference
+        self._say(f"\n{report.id}: {result.on_air.power_dbm:g} dBm; {report.cap_text}", "bold")
+        shown = self._chosen or result.worst_neighbours(
+            None if self._show_all else _NEIGHBOURS_SHOWN
+        )
+        paths = result.paths_with(shown)
+        for key in shown:
+            self._neighbour(result.on_air.station, key, result.paths(key))
+        if paths:
+            self._say(f"\n{_KEY}")
+        if not self._chosen and (hidden := len(self._neighbours) - len(shown)):
+            self._say(f"{hidden} more neighbours have more margin; --all shows them.")
+        self._section("Violations:", report.violations())
+        for goal, found in report.remedies.items():
+            lines = [each.message for each in found] or ["no single change of ours is enough"]
+            self._section(f"Remedies {GOALS[goal]}, each enough alone:", lines)
+        flagged: dict[str, list[str]] = {}
+        for path in paths:
+            for note in path.out_of_range:
+                flagged.setdefault(note, []).append(path.label)
+        notes = [
+            f"{note} ({labels[0] if len(labels) == 1 else f'{len(labels)} paths'})"
+            for note, labels in flagged.items()
+        ]
+        self._section("Notes:", [*report.notes, *notes])
+
+    def _neighbour(self, ours: Station, key: StationKey, paths: list[Path]) -> None:
+        theirs, first = self._neighbours[key], paths[0]
+        what = theirs.frame.label if isinstance(theirs, Station) else "a fixed receiver"
+        self._say(
+            f"\n{theirs.id} ({theirs.operator}): {first.mast_distance_m:,.0f} m on bearing "
+            f"{first.bearing_deg:.0f}, channels {first.channels}, {what}"
+        )
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+        table.add_column("path", overflow="fold")
+        for name in _COLUMNS:
+            table.add_column(name, justify="right", no_wrap=True)
+        table.add_column("rule", no_wrap=True)
+        for path in paths:
+            figures = path.path_loss_db, path.du_db, path.target_db, path.du_unsynchronised_db
+            table.add_row(
+                path.label,
+                *(f"{figure:.1f}" for figure in (*figures, path.du_line_of_sight_db)),
+                f"{path.separation_m:,.0f} m",
+                path.disposition + (" FAIL" if path.violated else ""),
+                style="red" if path.violated else "",
+            )
+        self._console.print(table)
+        for path in paths:
+            if path.kind == "bs-bs" and path.collision:
+                self._say(f" {collision_text(path)}")
+        if self._explain:
+            if isinstance(theirs, Station):
+                self._say("")
+                for marks, label in frame_rows(ours, theirs, paths, self._site.rulebook.frames):
+                    self._say(f" {marks} {label}")
+                self._say(f" {FRAME_LEGEND}")
+            for path in paths:
+                self._budget(path)
+
+    def _budget(self, path: Path) -> None:
+        bearing = (
+            "" if path.bearing_deg is None else f", bearing {path.bearing_deg:.0f} at the mast"
+        )
+        heights = f"from {path.tx_height_m:g} m high to {path.rx_height_m:g} m{bearing}"
+        self._say(f"\n {path.label} ({path.kind}, {path.disposition}): {heights}", "bold")
+        for line in budget_lines(path):
+            label = f"= {line.label}" if line.total else f"  {line.label}"
+            self._say(f"  {label:<52} {line.value:>8.2f} {line.unit}")
+
+    def _section(self, title: str, sentences: Iterable[str]) -> None:
+        lines = list(sentences)
+        if not self._show_all and (more := len(lines) - _SENTENCES_SHOWN) > 0:
+            lines[_SENTENCES_SHOWN:] = [f"and {more} more; --all shows them"]
+        if lines:
+            self._say(f"\n{title}", "bold")
+            self._say("\n".join(f"  {line}" for line in lines))
+
+    def _say(self, text: str, style: str = "") -> None:
+        self._console.print(text, style=style, soft_wrap=True)

@@ -1,0 +1,59 @@
+"""`framewarden check`."""
+
+from typing import Annotated
+
+import typer
+
+from framewarden.cli.options import AsJson, SiteFile
+
+
+def check(
+    site_file: SiteFile,
+    as_json: AsJson = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Print each budget line by line, and draw the frames.")
+    ] = False,
+    neighbour: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Show this neighbour's paths only. May be repeated."),
+    ] = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="Show every neighbour, not only the worst ten.")
+    ] = False,
+    remedies: Annotated[bool, typer.Option(help="Search for remedies to a violation.")] = True,
+) -> None:
+    """Assess a site file as written, with no network.
+
+    Exit status 1 if a path is below its target, or a station is above its cap, off the agreed
+    frame or beyond a licence limit.
+    """
+    from framewarden.cli.check_text import Printer
+    from framewarden.cli.output import print_json
+    from framewarden.decide.interference_lines import budget_lines
+    from framewarden.decide.interference_report import site_report
+    from framewarden.model.base import suggest
+    from framewarden.model.errors import InputError
+    from framewarden.model.site import load_site
+
+    site = load_site(site_file)
+    names = [each.id for each in site.neighbours]
+    for name in neighbour or ():
+        if name not in names:
+            hint = suggest(name, names[:50]) if names else "it lists none"
+            raise InputError(f"--neighbour: '{name}' is not in {site_file}; {hint}")
+    chosen = [each.key for each in site.neighbours if each.id in neighbour] if neighbour else None
+    ours, neighbours = site.stations_as_written(), site.neighbours_as_written()
+    report = site_report(site.conditions, ours, neighbours, with_remedies=remedies)
+    if as_json:
+        document = report.as_json(chosen)
+        if explain:
+            for entry, path in zip(document["paths"], report.paths(chosen), strict=True):
+                entry["lines"] = [line._asdict() for line in budget_lines(path)]
+        print_json(document)
+    else:
+        Printer(site, chosen, show_all=show_all, explain=explain).print(report)
+    raise typer.Exit(0 if report.ok else 1)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)
