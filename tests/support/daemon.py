@@ -72,7 +72,9 @@ class Daemon:
         data = None if body is None else json.dumps(body).encode()
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         try:
-            reply = _NO_PROXY.open(urllib.request.Request(self.url + route, data, headers), None, 30)
+            reply = _NO_PROXY.open(
+                urllib.request.Request(self.url + route, data, headers), None, 30
+            )
         except urllib.error.HTTPError as error:
             reply = error
         with reply:

@@ -10,9 +10,9 @@ from pathlib import Path
 from framewarden import __version__
 from framewarden.daemon import state_folder, systemd
 from framewarden.daemon.alarm_board import AlarmBoard
-from framewarden.daemon.http import serving
 from framewarden.daemon.recorder import Recorder
 from framewarden.daemon.warden import Keep, Warden
+from framewarden.daemon.web.server import serving
 from framewarden.model.errors import InputError
 from framewarden.model.site import Site, load_site
 

@@ -14,8 +14,7 @@ from framewarden.decide.custody import Action
 from framewarden.decide.declaring import declaration_of
 from framewarden.decide.enforcement import Situation
 from framewarden.decide.interference import StationInterference
-from framewarden.decide.licence import licence_limit_dbm
-from framewarden.decide.observed import observe
+from framewarden.decide.observed import Observed, observe
 from framewarden.decide.timing import step_timing, timing_alarms
 from framewarden.equipment.connect import open_driver
 from framewarden.exchange.exchange import Exchange
@@ -52,7 +51,7 @@ class StationWatch:
         self._driver = open_driver(station.driver, self._written) if station.driver else None
         self._pace = Pace(self._site.poll_interval_s, phase)
         self._news = True
-        self.observed = observe(self._written, None, reachable=False)
+        self.observed = self._observe()
         self.timing: TimingVerdict | None = None  # None until the first poll ends
 
     @property
@@ -65,9 +64,7 @@ class StationWatch:
 
     @property
     def ceiling_dbm(self) -> float:
-        limit_dbm = licence_limit_dbm(self.observed.station, self._site.rulebook)
-        licensed_dbm = self.station.carrier.power_dbm
-        return licensed_dbm if limit_dbm is None else min(licensed_dbm, limit_dbm)
+        return self.station.carrier.power_dbm
 
     @property
     def cap_dbm(self) -> float:
@@ -104,11 +101,9 @@ class StationWatch:
         return stale and self.memory.polled.error is None and self.cap_dbm < self.observed.power_dbm
 
     async def _poll(self) -> None:
-        polled = self.memory.polled
         if self._driver:
-            await polled.poll(self._driver.read)
-        reading = polled.value if self._driver else None
-        self.observed = observe(self._written, reading, reachable=not polled.unreachable)
+            await self.memory.polled.poll(self._driver.read)
+        self.observed = self._observe()
         timing = self._judge_timing()
         on_air = OnAir(
             station=self.observed.station,
@@ -118,6 +113,11 @@ class StationWatch:
         )
         if self._around.airspace.place(on_air):
             self._around.changed()
+
+    def _observe(self) -> Observed:
+        polled = self.memory.polled
+        reading = polled.value if self._driver else None
+        return observe(self._written, reading, reachable=not polled.unreachable)
 
     def _judge_timing(self) -> TimingVerdict:
         before = self.timing

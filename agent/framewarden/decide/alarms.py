@@ -3,6 +3,7 @@
 from framewarden.decide.custody import Action
 from framewarden.decide.enforcement import Decision
 from framewarden.decide.interference import StationInterference
+from framewarden.decide.interference_paths import floor_dbm
 from framewarden.decide.licence import licence_problems
 from framewarden.decide.observed import Observed
 from framewarden.decide.timing import until_collision_s
@@ -19,12 +20,32 @@ _POWER_ROUNDING_DB = 0.05
 
 def du_alarms(station: str, interference: StationInterference) -> list[Alarm]:
     worst = interference.violations(_PATHS_NAMED)
-    if not worst:
-        return []
-    message = " | ".join(path.message for path in worst)
+    parts = [path.message for path in worst]
     if (more := interference.violation_count - len(worst)) > 0:
-        message += f" | and {more} more"
-    return [Alarm(name="du_below_target", station=station, message=message)]
+        parts.append(f"and {more} more")
+    if interference.over_cap and _is_shared(interference):
+        parts.insert(0, _limit(interference))
+    if not parts:
+        return []
+    return [Alarm(name="du_below_target", station=station, message=" | ".join(parts))]
+
+
+def _is_shared(interference: StationInterference) -> bool:
+    return interference.share is not None and interference.share.claimants > 1
+
+
+def _limit(interference: StationInterference) -> str:
+    """What sets the cap."""
+    path, share = interference.limiting, interference.share
+    cap = f"{floor_dbm(interference.power_cap_dbm):.1f} dBm"
+    if path is None:
+        return f"the licence allows at most {cap}"
+    if share is None or not _is_shared(interference):
+        return path.message
+    return (
+        f"{path.label}: {share.claimants} stations share this allowance, "
+        f"and our {share.fraction:.0%} of it needs a cut to {cap}"
+    )
 
 
 def at_risk(interference: StationInterference, timing: TimingVerdict) -> str:
@@ -80,7 +101,7 @@ def enforcement_alarms(station: str, decision: Decision, write_problem: str | No
         cut = "framewarden has switched RF off"
     elif original_dbm is not None and seen_dbm is not None and seen_dbm < original_dbm:
         cut = f"framewarden has cut power from {original_dbm:.1f} to {seen_dbm:.1f} dBm"
-    withheld = decision.withheld and f"enforcement would {decision.withheld.label}"
+    withheld = f"enforcement would {decision.withheld.label}" if decision.withheld else None
     return [
         *_alarm("power_not_applied", station, failure),
         *_alarm("power_cut", station, cut),
@@ -93,12 +114,12 @@ def hold_alarms(station: str, reason: str) -> list[Alarm]:
 
 
 def reason_for(action: Action, interference: StationInterference, ceiling_dbm: float) -> str:
-    cap_dbm, limiting = min(interference.power_cap_dbm, ceiling_dbm), interference.limiting
+    cap_dbm = floor_dbm(min(interference.power_cap_dbm, ceiling_dbm))
     if action.kind in ("restore", "rf-on"):
-        return f"the cap has stayed high enough, and is now {cap_dbm:.2f} dBm"
-    if limiting is None or ceiling_dbm < interference.power_cap_dbm:
-        return f"the station may use at most {cap_dbm:.2f} dBm"
-    return limiting.message
+        return f"the cap has stayed high enough, and is now {cap_dbm:.1f} dBm"
+    if ceiling_dbm < interference.power_cap_dbm:
+        return f"at most {cap_dbm:.1f} dBm was agreed for this site"
+    return _limit(interference)
 
 
 def _alarm(name: str, station: str, text: str | None) -> list[Alarm]:

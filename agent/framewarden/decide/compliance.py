@@ -92,7 +92,7 @@ class Requirements:
 
     def _demand(self, agreement: Agreement | None, policy: Policy) -> _Demand:
         rules = self._conditions.rulebook.frames
-        terms = [policy] if agreement is None else [agreement, policy]
+        terms: list[Agreement | Policy] = [policy] if agreement is None else [agreement, policy]
         patterns = (each.accepted_patterns for each in terms if each.accepted_patterns)
         offsets_ts = (each.offset_ts for each in terms if each.offset_ts is not None)
         tolerances_ns = (each.tolerance_ns for each in terms if each.tolerance_ns)

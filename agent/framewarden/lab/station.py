@@ -37,7 +37,7 @@ class Sync(IntEnum):
 
 
 _WRITABLE = {Object.POWER_TENTH_DBM: range(-300, 501), Object.RF_ON: range(2)}
-_BY_OID = {(*_BASE_OID, item.value, 0): item for item in Object}
+_BY_OID: dict[tuple[int, ...], Object] = {(*_BASE_OID, item.value, 0): item for item in Object}
 
 
 class SimulatedStation(asyncio.DatagramProtocol):

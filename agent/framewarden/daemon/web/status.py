@@ -2,11 +2,19 @@
 
 from typing import Any
 
+from aiohttp import web
+
 from framewarden import __version__
 from framewarden.daemon.station_watch import StationWatch
 from framewarden.daemon.warden import Warden
+from framewarden.daemon.web.handling import (
+    json_reply,
+    warden_of,
+)
 
 Json = dict[str, Any]
+
+routes = web.RouteTableDef()
 
 _NEIGHBOURS_SHOWN = 10
 
@@ -52,5 +60,15 @@ def _station_status(watch: StationWatch) -> Json:
         "original_power_dbm": watch.memory.actuator.state.custody.original_dbm,
         "hold": hold_status(watch),
         "timing": watch.timing.model_dump() if watch.timing else None,
-        "paths": [path.as_json() for key in worst for path in interference.paths(key)],
+        "paths": [path.as_json() for path in interference.paths_with(worst)],
     }
+
+
+@routes.get("/api/v1/status")
+async def _status(request: web.Request) -> web.Response:
+    return json_reply(site_status(warden_of(request)))
+
+
+@routes.get("/api/v1/neighbours")
+async def _neighbours(request: web.Request) -> web.Response:
+    return json_reply(neighbour_list(warden_of(request)))

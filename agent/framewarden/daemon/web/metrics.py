@@ -2,11 +2,17 @@
 
 from collections.abc import Iterator
 
-from prometheus_client import generate_latest
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from framewarden.daemon.warden import Warden
+from framewarden.daemon.web.handling import (
+    warden_of,
+)
+
+routes = web.RouteTableDef()
 
 _NEIGHBOURS_NAMED = 20
 
@@ -34,5 +40,7 @@ class _Collector(Collector):
         yield from (du, power, cap, alarm)
 
 
-def render_metrics(warden: Warden) -> bytes:
-    return generate_latest(_Collector(warden))
+@routes.get("/metrics")
+async def _metrics(request: web.Request) -> web.Response:
+    body = generate_latest(_Collector(warden_of(request)))
+    return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})

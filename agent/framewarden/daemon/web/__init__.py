@@ -1,0 +1,1 @@
+"""What the daemon serves over HTTP. Each module with `routes` is listed in server.py."""

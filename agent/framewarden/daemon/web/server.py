@@ -1,0 +1,56 @@
+"""The HTTP server. Whatever changes state needs the token."""
+
+import hmac
+import os
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from framewarden.daemon.warden import Warden
+from framewarden.daemon.web import control, health, metrics, status
+from framewarden.daemon.web.handling import (
+    WARDEN,
+    ApiError,
+    json_reply,
+)
+from framewarden.model.errors import InputError
+from framewarden.model.site import HttpSettings
+
+_MAX_BODY_BYTES = 2**16
+_TOKEN = web.AppKey[Callable[[], str]]("token")
+
+
+@asynccontextmanager
+async def serving(
+    settings: HttpSettings, warden: Callable[[], Warden], token: Callable[[], str]
+) -> AsyncIterator[None]:
+    """Takes functions, because a reload replaces both."""
+    app = web.Application(middlewares=[_guard], client_max_size=_MAX_BODY_BYTES)
+    app[WARDEN], app[_TOKEN] = warden, token
+    for module in (control, health, metrics, status):
+        app.add_routes(module.routes)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, *settings.address).start()
+        except OSError as error:
+            why = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+            raise InputError(f"http.listen: cannot listen on {settings.listen}: {why}") from None
+        yield
+    finally:
+        await runner.cleanup()
+
+
+@web.middleware
+async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        if request.method not in ("GET", "HEAD"):
+            given = request.headers.get("Authorization", "").encode(errors="replace")
+            if not hmac.compare_digest(given, f"Bearer {request.app[_TOKEN]()}".encode()):
+                raise ApiError(401, "this needs the token, as 'Authorization: Bearer TOKEN'")
+        return await handler(request)
+    except ApiError as error:
+        return json_reply({"error": str(error)}, error.status)

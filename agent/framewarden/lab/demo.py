@@ -1,0 +1,107 @@
+"""The demo's story. It stages the causes; every figure that it prints is a daemon's."""
+
+import asyncio
+import signal
+import tempfile
+import textwrap
+from contextlib import suppress
+from pathlib import Path
+
+from framewarden.decide.interference_paths import floor_dbm
+from framewarden.lab.stage import Gateway, Json, staged
+from framewarden.lab.station import Object, Sync
+
+_TOWARDS_THE_TOWN_DEG = 85
+
+
+async def play(*, stay: bool) -> None:
+    story = asyncio.current_task()
+    assert story
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, story.cancel)
+    print("Starting a broker, two simulated SNMP stations and two real daemons ...", flush=True)
+    with suppress(asyncio.CancelledError), tempfile.TemporaryDirectory() as folder:
+        async with staged(Path(folder)) as (farm, town):
+            await _healthy(farm, town)
+            await _turned_antenna(farm)
+            await _gnss_outage(farm)
+            if stay:
+                print(f"\nStill running at {farm.url}/ and {town.url}/ until Ctrl-C.")
+                print(f"Site files and logs are in {folder}.", flush=True)
+                await asyncio.Event().wait()
+            print("\nThe end. `framewarden demo --stay` keeps it running.")
+
+
+async def _healthy(farm: Gateway, town: Gateway) -> None:
+    for gateway in (town, farm):
+        status = await gateway.until(
+            "the daemons hear each other", lambda now: now["neighbour_count"] and not now["alarms"]
+        )
+    print(f"Status pages: farm {farm.url}/  town {town.url}/")
+    _scene("Healthy. The farm's antenna faces away from the town.")
+    _show(status)
+
+
+async def _turned_antenna(farm: Gateway) -> None:
+    antenna = farm.settings["stations"][0]["antenna"]
+    away_deg = antenna["azimuth_deg"]
+    _scene("The farm turns its antenna towards the town.")
+    antenna["azimuth_deg"] = _TOWARDS_THE_TOWN_DEG
+    farm.reload()
+    await _cut(farm)
+    _scene("The antenna is turned back.")
+    antenna["azimuth_deg"] = away_deg
+    farm.reload()
+    await _restored(farm)
+
+
+async def _gnss_outage(farm: Gateway) -> None:
+    _scene("The farm's station loses GNSS and drifts in holdover.")
+    farm.station.values[Object.SYNC] = Sync.HOLDOVER
+    status = await farm.until("a timing alarm", lambda now: now["alarms"])
+    _say("alarm", status["alarms"][0]["message"])
+    await _cut(farm)
+    _scene("GNSS comes back.")
+    farm.station.values[Object.SYNC] = Sync.LOCKED
+    await _restored(farm)
+
+
+async def _cut(farm: Gateway) -> None:
+    status = await farm.until("a cut", lambda now: _is_alarmed(now, "power_cut"))
+    _tell_last_write(status)
+
+
+async def _restored(farm: Gateway) -> None:
+    status = await farm.until("power returns", lambda now: not now["alarms"])
+    _tell_last_write(status)
+
+
+def _is_alarmed(status: Json, name: str) -> bool:
+    return any(alarm["name"] == name for alarm in status["alarms"])
+
+
+def _tell_last_write(status: Json) -> None:
+    latest = {event["kind"]: event["message"] for event in status["events"]}
+    _say("decided", latest["decision"])
+    _say("done", latest["write"])
+    _show(status)
+
+
+def _show(status: Json) -> None:
+    station = status["stations"][0]
+    du_db = {p["kind"]: p["du_db"] for p in station["paths"] if p["direction"] == "outgoing"}
+    _say(
+        "now",
+        f"power {station['power_dbm']:.1f} dBm, cap {floor_dbm(station['power_cap_dbm']):.1f} dBm, "
+        f"timing {station['timing']['verdict']}; DU {du_db['bs-bs']:.1f} dB at the town's mast, "
+        f"{du_db['bs-ue']:.1f} dB at its handsets",
+    )
+
+
+def _scene(title: str) -> None:
+    print(f"\n{title}", flush=True)
+
+
+def _say(label: str, text: str) -> None:
+    lead = f"  {label:<9}"
+    print(textwrap.fill(text, 110, initial_indent=lead, subsequent_indent=" " * 11), flush=True)
