@@ -1,4 +1,4 @@
-"""Sentences in English and Japanese, from words.yaml."""
+"""Sentences in English and Japanese, from the words.yaml files."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -18,9 +18,12 @@ def unwatched(task: str, done: int, total: int) -> None:
 
 @cache
 def phrases() -> dict[str, dict[Language, str]]:
-    text = (files("framewarden.planning") / "words.yaml").read_text(encoding="utf-8")
-    loaded: dict[str, dict[Language, str]] = yaml.safe_load(text)
-    return loaded
+    folder, loader = files("framewarden.planning"), getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return {
+        prefix + key: translations
+        for prefix, file in (("", folder), ("report.", folder / "report"))
+        for key, translations in yaml.load((file / "words.yaml").read_bytes(), loader).items()
+    }
 
 
 def say(key: str, language: Language = "en", /, **values: object) -> str:

@@ -53,7 +53,12 @@ touch.overlap:
   en: "our {ours} overlaps their {theirs} by {area}"
   ja: "自局の{ours}と相手局の{theirs}が {area} 重なる"
 touch.position: {en: "it stands in our {ours}", ja: "自局の{ours}内にある"}
-power.range:
+power.partly:
+  en: "Allowed power on the land, at {mesh_m:g} m mesh: {lowest:.1f} to {highest:.1f} dBm.
+    The licensed power is allowed at {share:.0%} of the points."
+  ja: "自己土地内で許容される空中線電力は {lowest:.1f}～{highest:.1f} dBm です（{mesh_m:g} m メッシュ）。\
+    {share:.0%} の地点で免許上の電力を出せます。"
+power.limited:
   en: "Allowed power on the land, at {mesh_m:g} m mesh: {lowest:.1f} to {highest:.1f} dBm;
     the highest is at {lat:.5f}, {lon:.5f}."
   ja: "自己土地内で許容される空中線電力は {lowest:.1f}～{highest:.1f} dBm です（{mesh_m:g} m メッシュ）。\
@@ -105,6 +110,11 @@ note.model_limit:
 note.no_entry_loss:
   en: "{name}: the earlier method gives an indoor station no building entry loss."
   ja: "{name}：改正前の算出法では、屋内局にも建物侵入損を見込みません。"
+note.indoor:
+  en: "{name}: indoors, the method is Extended Hata plus {loss_db:g} dB of entry loss. The
+    interference budget takes free space plus entry loss, which reaches further."
+  ja: "{name}：屋内局の区域は、拡張秦式に建物侵入損 {loss_db:g} dB を加えて求めています。\
+    干渉計算では自由空間損失に建物侵入損を加えるため、より遠くまで届きます。"
 note.corrections:
   en: "{name}: its corrections K1 to K4 are no part of the area method, and are left out."
   ja: "{name}：補正 K1～K4 は区域の算出法にないため、含めていません。"

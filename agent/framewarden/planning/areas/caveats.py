@@ -41,6 +41,8 @@ def mast_notes(mast: Mast, coverage: Footprint, coordination: Footprint) -> list
         notes.append(note("model_limit", name=name, limit=length_text(HATA_REACH_M)))
     if station.indoor and signal.method.earlier:
         notes.append(note("no_entry_loss", name=name))
+    elif station.indoor:
+        notes.append(note("indoor", name=name, loss_db=rules.entry_loss_db))
     if station.corrections:
         notes.append(note("corrections", name=name))
     hb_m = signal.method.mast_m(signal.effective_height_m)

@@ -1,5 +1,6 @@
 """PNG maps of the areas and of the allowed power."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -54,14 +55,16 @@ def area_map(areas: SiteAreas, pen: Pen, *, close_up: bool = False) -> bytes:
     if not close_up:
         nearest = [touch for each in areas.stations for touch in each.touches[:3]]
         subjects += [setting.plane.point(touch.neighbour.position) for touch in nearest]
-    with pen.figure(8, 8.8) as figure:
+    with pen.figure(8, 8) as figure:
         axes = figure.add_subplot()
         view = _frame(axes, setting.plane, subjects)
         handles = _relief(axes, setting, view, pen)
         shown = [feature for feature in shown if view.intersects(feature.shape)]
         handles = _draw_areas(axes, shown, pen) + _draw_masts(axes, shown, pen) + handles
-        figure.suptitle(pen.say("map.coverage" if close_up else "map.areas"), fontsize=13)
-        axes.set_title(pen.name(method_text(areas, pen.language)), fontsize=9)
+        axes.set_title(pen.say("map.coverage" if close_up else "map.areas"), fontsize=13, pad=22)
+        subtitle = pen.name(method_text(areas, pen.language))
+        axes.text(0.5, 1.012, subtitle, fontsize=9, ha="center", transform=axes.transAxes)
+        figure.set_figheight(8.3 + 0.23 * math.ceil(len(handles) / 2))
         figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
         return as_png(figure)
 
@@ -70,7 +73,7 @@ def power_picture(setting: Setting, power_maps: Sequence["PowerMap"], pen: Pen) 
     """One panel for each station."""
     land, plane = setting.land, setting.plane
     assert land is not None
-    with pen.figure(8, 7.8 * len(power_maps)) as figure:
+    with pen.figure(8, 7.3 * len(power_maps)) as figure:
         for index, powers in enumerate(power_maps, start=1):
             axes, station = figure.add_subplot(len(power_maps), 1, index), powers.station
             view = _frame(axes, plane, [land, plane.point(station.position)])
@@ -100,7 +103,7 @@ def _draw_power(axes: Axes, powers: "PowerMap", land: BaseGeometry, pen: Pen) ->
         list((np.round(places_m / powers.mesh_m)[:, None] + corners) * powers.mesh_m),
         array=[point.power_cap_dbm for point in powers.points],
         norm=Normalize(min(powers.worst.power_cap_dbm, highest_dbm - 1), highest_dbm),
-        cmap="viridis",
+        cmap="YlOrRd_r",
         edgecolors="face",
         linewidths=0.3,
     )
@@ -116,7 +119,9 @@ def _frame(axes: Axes, plane: Plane, subjects: Sequence[BaseGeometry]) -> BaseGe
     x_m, y_m = (west + east) / 2, (south + north) / 2
     west, south, east, north = x_m - half_m, y_m - half_m, x_m + half_m, y_m + half_m
     lat, lon = plane.lat_lon_deg(np.array([west, east, west]), np.array([south, south, north]))
-    lons, lats = (MaxNLocator(5).tick_values(*ends) for ends in (lon[:2], lat[::2]))
+    lons, lats = (
+        MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*ends) for ends in (lon[:2], lat[::2])
+    )
     axes.set_xticks(plane.east_north_m(lat[0], np.array(lons))[0], _degrees(lons, "EW"))
     axes.set_yticks(plane.east_north_m(np.array(lats), lon[0])[1], _degrees(lats, "NS"))
     axes.tick_params(labelsize=8)
@@ -219,6 +224,6 @@ def _draw_masts(axes: Axes, shown: Sequence[Feature], pen: Pen) -> list[Artist]:
                 if not any(map(box.intersects, written)):
                     written.append(box)
                     place: dict[str, Any] = {"ha": "center", "va": "center", "clip_on": True}
-                    axes.text(x_m, middle_m, name, path_effects=_HALO, zorder=16, **place)
+                    axes.text(x_m, middle_m, name, size=9, path_effects=_HALO, zorder=16, **place)
                     break
     return handles

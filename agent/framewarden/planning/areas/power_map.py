@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from framewarden.decide.interference import Assessor
+from framewarden.decide.interference_paths import floor_dbm
 from framewarden.model.errors import InputError
 from framewarden.model.on_air import OnAir
 from framewarden.model.relocation import AgreedSite, at_agreed_site
@@ -18,10 +19,11 @@ from framewarden.planning.areas.plane import polygons
 from framewarden.planning.areas.setting import Setting
 from framewarden.planning.wording import Progress, unwatched
 from framewarden.radio.arrays import Array
+from framewarden.radio.geodesy import distance_and_bearing
 
 MAX_POINTS = 50_000
 
-_USUAL_POINTS = 250  # at least; rounding the mesh down gives up to six times as many
+_USUAL_POINTS = 150  # at least; rounding the mesh down gives up to six times as many
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,16 @@ class PowerMap:
 
     @property
     def best(self) -> PowerPoint:
-        return max(self.points, key=lambda point: point.power_cap_dbm)
+        """Of equals, the nearest to where the station stands."""
+        highest_dbm = max(point.power_cap_dbm for point in self.points)
+        return min(
+            (point for point in self.points if point.power_cap_dbm == highest_dbm),
+            key=lambda point: distance_and_bearing(self.station.position, point.position)[0],
+        )
+
+    @property
+    def unlimited_share(self) -> float:
+        return sum(point.limited_by is None for point in self.points) / len(self.points)
 
     @property
     def worst(self) -> PowerPoint:
@@ -78,8 +89,8 @@ def _power_map(
         there = AgreedSite(name="point", position=position, airborne_allowed=True)
         moved = OnAir.as_written(at_agreed_site(station, there), site.rulebook)
         result = assessor.assess([moved, *others], neighbours).stations[station.id]
-        cap_dbm = math.floor(result.power_cap_dbm * 10 + 1e-6) / 10
-        limited_by = result.limiting.neighbour if result.limiting else None
+        cap_dbm = floor_dbm(result.power_cap_dbm)
+        limited_by = result.limiting_neighbour[1] if result.limiting_neighbour else None
         points.append(PowerPoint(position, east_m, north_m, cap_dbm, limited_by))
     return PowerMap(station, mesh_m, points)
 

@@ -116,6 +116,7 @@ def _power_json(powers: "PowerMap") -> dict[str, Any]:
     return {
         "mesh_m": powers.mesh_m,
         "points": len(powers.points),
+        "unlimited_share": round(powers.unlimited_share, 4),
         "highest": point_json(powers.best),
         "lowest": point_json(powers.worst),
     }
@@ -213,8 +214,9 @@ def overlap_text(touch: Touch, language: Language) -> str:
 def power_text(powers: "PowerMap", language: Language) -> str:
     best = powers.best
     return say(
-        "power.range",
+        "power.partly" if powers.unlimited_share else "power.limited",
         language,
+        share=powers.unlimited_share,
         lowest=powers.worst.power_cap_dbm,
         highest=best.power_cap_dbm,
         lat=best.position.lat,

@@ -1,0 +1,111 @@
+"""What the report says, before it is put into words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from framewarden.decide.compliance import compliance_alarms
+from framewarden.decide.interference import Path, StationInterference, assess
+from framewarden.decide.licence import licence_problems
+from framewarden.model.alarm import Alarm
+from framewarden.model.base import suggest
+from framewarden.model.errors import InputError
+from framewarden.model.site import Site
+from framewarden.model.station import FixedReceiver, Station
+from framewarden.planning.areas.licensing import AreaRequest, SiteAreas, StationAreas, site_areas
+from framewarden.planning.areas.power_map import PowerMap, power_maps
+from framewarden.planning.areas.setting import Setting, chosen_stations
+from framewarden.planning.wording import Progress
+
+DETAILED = 10  # neighbours with a page of their own, unless they are named
+
+
+@dataclass(frozen=True)
+class Pair:
+    neighbour: Station | FixedReceiver
+    paths: list[Path]
+
+    @property
+    def worst(self) -> Path:
+        """Least margin, among the paths that can raise an alarm if any can."""
+        return min(self.paths, key=lambda p: (p.disposition == "report", p.du_db - p.target_db))
+
+
+@dataclass(frozen=True)
+class StationFindings:
+    station: Station
+    interference: StationInterference
+    pairs: list[Pair]  # worst first
+    detailed: list[Pair]
+    licence: list[str]
+    frame_faults: list[Alarm]
+    areas: StationAreas | None
+
+    @property
+    def violations(self) -> list[Path]:
+        return [path for pair in self.pairs for path in pair.paths if path.violated]
+
+    @property
+    def fine(self) -> bool:
+        off_land = self.areas and self.areas.land and not self.areas.land.fits
+        faults = self.violations or self.licence or self.frame_faults
+        return not (faults or off_land or self.interference.over_cap)
+
+
+@dataclass(frozen=True)
+class Findings:
+    site: Site  # with only the neighbours that the report may show
+    others: int  # the neighbours that it may not; they still count towards each cap
+    stations: list[StationFindings]
+    areas: SiteAreas | None  # None: the rulebook has no method for them
+    powers: list[PowerMap]
+
+    @property
+    def fine(self) -> bool:
+        return all(each.fine for each in self.stations)
+
+
+def find(site: Site, request: AreaRequest, names: Sequence[str], progress: Progress) -> Findings:
+    shown = site.model_copy(update={"neighbours": _named(site, names)})
+    areas, powers = None, []
+    if site.rulebook.areas:
+        areas = site_areas(Setting.of(shown), request, progress)
+        if areas.setting.land is not None:
+            everyone = replace(areas, setting=replace(areas.setting, site=site))
+            powers = power_maps(everyone, None, progress)
+    result = assess(site.conditions, site.stations_as_written(), site.neighbours_as_written())
+    by_key = {neighbour.key: neighbour for neighbour in shown.neighbours}
+    areas_by_id = {each.station.id: each for each in areas.stations} if areas else {}
+    stations = []
+    for station in (each.public for each in chosen_stations(site, request.station)):
+        interference = result.stations[station.id]
+        keys = [key for key in interference.worst_neighbours() if key in by_key]
+        interference.paths_with(keys)  # all at once is far quicker, and they are kept
+        pairs = [Pair(by_key[key], paths) for key in keys if (paths := interference.paths(key))]
+        faults = compliance_alarms(station, site.conditions, shown.neighbours_as_written())
+        stations.append(
+            StationFindings(
+                station=station,
+                interference=interference,
+                pairs=pairs,
+                detailed=pairs if names else pairs[:DETAILED],
+                licence=licence_problems(station, station.carrier.power_dbm, site.rulebook),
+                frame_faults=faults,
+                areas=areas_by_id.get(station.id),
+            )
+        )
+    return Findings(shown, len(site.neighbours) - len(shown.neighbours), stations, areas, powers)
+
+
+def _named(site: Site, names: Sequence[str]) -> tuple[Station | FixedReceiver, ...]:
+    """By id, by operator, or by both."""
+
+    def aliases(neighbour: Station | FixedReceiver) -> set[str]:
+        return {neighbour.id, neighbour.operator, f"{neighbour.operator}/{neighbour.id}"}
+
+    known = {alias for neighbour in site.neighbours for alias in aliases(neighbour)}
+    for name in names:
+        if name not in known:
+            ids = [neighbour.id for neighbour in site.neighbours[:50]]
+            hint = suggest(name, ids) if ids else "the site file lists none"
+            raise InputError(f"--neighbour: '{name}' is unknown; {hint}")
+    return tuple(each for each in site.neighbours if not names or aliases(each) & set(names))
