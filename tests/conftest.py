@@ -28,6 +28,7 @@ def cli(capsys):
     """Runs the command in this process."""
 
     def run(*arguments):
+        capsys.readouterr()
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         return Outcome(stop.value.code or 0, *capsys.readouterr())

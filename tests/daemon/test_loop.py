@@ -119,7 +119,7 @@ def test_a_fault_at_the_station_alarms_cuts_and_is_undone(tmp_path, station, ite
         healthy = station.get(int(item))
         station.set(int(item), int(value))
         assert "town" in farm.await_alarm(alarm)
-        await_power(station, 197)
+        await_power(station, 196)  # DU between the masts is -10.3 dB without isolation
         station.set(int(item), healthy)
         await_power(station, 400)
         wait_until(lambda: not farm.alarms(), "every alarm clears")

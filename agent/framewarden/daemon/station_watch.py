@@ -1,5 +1,6 @@
 """One station's loop: observe, assess, decide, act and tell."""
 
+import asyncio
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from framewarden.decide.interference import StationInterference
 from framewarden.decide.observed import Observed, observe
 from framewarden.decide.timing import step_timing, timing_alarms
 from framewarden.equipment.connect import open_driver
+from framewarden.equipment.driver import Driver
 from framewarden.exchange.exchange import Exchange
 from framewarden.model.alarm import Alarm
 from framewarden.model.on_air import OnAir
@@ -26,6 +28,7 @@ from framewarden.model.timing import ClockSample, TimingVerdict
 
 _FRESH_S = 2.0  # a write rests on a reading no older than this
 _CONFIRM_WITHIN_S = 1.0  # however slow the polling, a doubt is settled this soon
+_HEAD_START_S = 0.1
 _NO_DRIVER = Reading(controls=Controls(note="it has no driver"))
 
 
@@ -50,7 +53,8 @@ class StationWatch:
         self._written = station.public
         self._driver = open_driver(station.driver, self._written) if station.driver else None
         self._pace = Pace(self._site.poll_interval_s, phase)
-        self._news = True
+        self._news, self._neighbours_changed = True, False  # a site file is news
+        self._decided_cap_dbm = station.carrier.power_dbm
         self.observed = self._observe()
         self.timing: TimingVerdict | None = None  # None until the first poll ends
 
@@ -71,7 +75,7 @@ class StationWatch:
         return min(self.interference.power_cap_dbm, self.ceiling_dbm)
 
     def wake(self, *, news: bool) -> None:
-        self._news |= news
+        self._neighbours_changed |= news
         self._pace.wake()
 
     async def close(self) -> None:
@@ -85,24 +89,43 @@ class StationWatch:
         self.memory.polled.missed += max(0, ticks - 1)
         polled = ticks > 0 or self.timing is None or self._cut_would_be_blind()
         if polled:
-            await self._poll()
-        action = self._decide(polled=polled)
+            await self._read()
+            self._take_reading()
+        while (action := self._decide(polled=polled)) and self._driver:
+            await self._act(self._driver, action)  # the state machine bounds its attempts
+            self._take_reading()
+            polled = True
         self._tell()
-        while action and self._driver:  # the state machine spaces and bounds its attempts
-            await self.memory.actuator.write(self._driver, action, self._site.enforcement)
-            await self._poll()
-            action = self._decide(polled=True)
-            self._tell()
         if self.memory.actuator.decision.unsettled:
             self._pace.hurry(_CONFIRM_WITHIN_S)
+
+    async def _act(self, driver: Driver, action: Action) -> None:
+        """The write goes ahead of the alarms that led to it, but a slow one cannot hold them up."""
+
+        async def write_and_read_back() -> None:
+            await self.memory.actuator.write(driver, action, self._site.enforcement)
+            await self._read()
+
+        async with asyncio.TaskGroup() as group:
+            await asyncio.wait([group.create_task(write_and_read_back())], timeout=_HEAD_START_S)
+            self._tell()
 
     def _cut_would_be_blind(self) -> bool:
         stale = (self.memory.polled.age_s or 0) > _FRESH_S
         return stale and self.memory.polled.error is None and self.cap_dbm < self.observed.power_dbm
 
-    async def _poll(self) -> None:
+    async def _read(self) -> None:
         if self._driver:
             await self.memory.polled.poll(self._driver.read)
+
+    def _weigh_news(self) -> None:
+        """Only a cap that the neighbours lowered skips the debounce of our own readings."""
+        if self._neighbours_changed:
+            self._news |= self.cap_dbm < self._decided_cap_dbm
+            self._neighbours_changed = False
+
+    def _take_reading(self) -> None:
+        self._weigh_news()
         self.observed = self._observe()
         timing = self._judge_timing()
         on_air = OnAir(
@@ -139,6 +162,7 @@ class StationWatch:
     def _decide(self, *, polled: bool) -> Action | None:
         memory = self.memory
         memory.hold.tick()
+        self._weigh_news()
         held = self._site.mode == "enforce" and memory.hold.left_s > 0
         reading = None if memory.polled.error else memory.polled.value
         situation = Situation(
@@ -151,7 +175,7 @@ class StationWatch:
             news=self._news,
             may_restore=self._may_restore(),
         )
-        self._news = False
+        self._news, self._decided_cap_dbm = False, situation.cap_dbm
         settings = self._site.enforcement
         return memory.actuator.decide(situation, settings, self.ceiling_dbm, self._grounds)
 

@@ -23,29 +23,16 @@ def du_alarms(station: str, interference: StationInterference) -> list[Alarm]:
     parts = [path.message for path in worst]
     if (more := interference.violation_count - len(worst)) > 0:
         parts.append(f"and {more} more")
-    if interference.over_cap and _is_shared(interference):
-        parts.insert(0, _limit(interference))
+    share, path = interference.share, interference.limiting if interference.over_cap else None
+    if path and share and share.claimants > 1:  # each path alone may meet its target
+        parts.insert(
+            0,
+            f"{path.label}: {share.claimants} stations share this allowance; our "
+            f"{share.fraction:.0%} of it needs a cut to {floor_dbm(path.power_cap_dbm):.1f} dBm",
+        )
     if not parts:
         return []
     return [Alarm(name="du_below_target", station=station, message=" | ".join(parts))]
-
-
-def _is_shared(interference: StationInterference) -> bool:
-    return interference.share is not None and interference.share.claimants > 1
-
-
-def _limit(interference: StationInterference) -> str:
-    """What sets the cap."""
-    path, share = interference.limiting, interference.share
-    cap = f"{floor_dbm(interference.power_cap_dbm):.1f} dBm"
-    if path is None:
-        return f"the licence allows at most {cap}"
-    if share is None or not _is_shared(interference):
-        return path.message
-    return (
-        f"{path.label}: {share.claimants} stations share this allowance, "
-        f"and our {share.fraction:.0%} of it needs a cut to {cap}"
-    )
 
 
 def at_risk(interference: StationInterference, timing: TimingVerdict) -> str:
@@ -119,7 +106,9 @@ def reason_for(action: Action, interference: StationInterference, ceiling_dbm: f
         return f"the cap has stayed high enough, and is now {cap_dbm:.1f} dBm"
     if ceiling_dbm < interference.power_cap_dbm:
         return f"at most {cap_dbm:.1f} dBm was agreed for this site"
-    return _limit(interference)
+    if victim := interference.limiting_neighbour:  # no path is built: a cut is waiting
+        return f"{victim[1]} of {victim[0]} needs us at {cap_dbm:.1f} dBm or less"
+    return f"the licence allows at most {cap_dbm:.1f} dBm"
 
 
 def _alarm(name: str, station: str, text: str | None) -> list[Alarm]:

@@ -68,6 +68,8 @@ async def _gnss_outage(farm: Gateway) -> None:
 
 async def _cut(farm: Gateway) -> None:
     status = await farm.until("a cut", lambda now: _is_alarmed(now, "power_cut"))
+    raised = {e["name"]: e["message"] for e in status["events"] if e["kind"] == "alarm"}
+    _say("alarm", raised["du_below_target"])
     _tell_last_write(status)
 
 
