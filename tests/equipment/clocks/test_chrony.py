@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -123,3 +124,13 @@ async def test_a_fake_chronyc_that_hangs_or_babbles_is_ended(
         with pytest.raises(DeviceError, match=problem):
             await chrony.read()
     assert not Path("/proc", (tmp_path / "pid").read_text().strip()).exists()
+
+
+async def test_a_frozen_chronyd_is_no_answer_and_leaves_no_sockets_behind():
+    with chronyd(behind_s=0) as daemon:
+        daemon.process.send_signal(signal.SIGSTOP)
+        async with clock(type="chrony", address=daemon.address, timeout_s=0.4) as chrony:
+            with pytest.raises(DeviceError, match="no answer"):
+                await chrony.read()
+        daemon.process.send_signal(signal.SIGCONT)
+        assert not list(Path(daemon.address).parent.glob("chronyc*"))

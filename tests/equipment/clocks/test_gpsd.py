@@ -205,6 +205,15 @@ async def test_after_a_bad_connection_it_connects_again_and_asks_for_pps(bad):
         assert b'"pps":true' in asked[0]
 
 
+async def test_a_connection_that_stays_dumb_is_replaced(monkeypatch):
+    monkeypatch.setattr("framewarden.equipment.clocks.gpsd._RECONNECT_AFTER_S", 0.5)
+    async with (
+        fake_gpsd(b"{}\n", *[f"{json.dumps(FIX)}\n".encode()] * 9) as (address, _),
+        clock(type="gpsd", address=address, timeout_s=0.2) as gnss,
+    ):
+        assert (await read_until(gnss, bool)).state == "locked"
+
+
 async def test_real_gpsd_through_an_outage_and_a_dead_receiver():
     with gpsd() as daemon:
         async with clock(type="gpsd", address=daemon.address, timeout_s=0.5) as gnss:

@@ -77,10 +77,6 @@ class Receiver:
             self._antenna.put(_number(message, "ant"), now_ns)
             self._dated.put(_date(message, wall_ns), now_ns)
 
-    def is_silent(self, now_ns: int) -> bool:
-        """Whether a receiver that once spoke has stopped."""
-        return self._fix.value is not None and self._fix.get(now_ns) is None
-
     def sample(self, now_ns: int) -> ClockSample:
         fix, other = self._fix.get(now_ns), self._other_device.get(now_ns)
         if fix is None:

@@ -14,6 +14,7 @@ _PORT = 2947
 _WATCH = b'?WATCH={"enable":true,"json":true,"pps":true}\n'
 _MAX_LINE_BYTES = 65_536
 _RECHECK_S = 0.05
+_RECONNECT_AFTER_S = 30  # long enough for a receiver to list its satellites
 
 
 class Gpsd:
@@ -23,11 +24,13 @@ class Gpsd:
         self._settings = settings
         self._receiver = Receiver(settings)
         self._listening: asyncio.Task[str] | None = None
+        self._connected_s = 0.0
 
     async def read(self) -> ClockSample:
         if self._listening is None or self._listening.done():
             self._receiver = Receiver(self._settings)
             self._listening = asyncio.create_task(self._listen())
+            self._connected_s = time.monotonic()
         deadline_s = time.monotonic() + self._settings.timeout_s
         while True:
             if self._listening.done():
@@ -36,7 +39,7 @@ class Gpsd:
                 return self._receiver.sample(time.monotonic_ns())
             except DeviceError:
                 if time.monotonic() >= deadline_s:
-                    if self._receiver.is_silent(time.monotonic_ns()):
+                    if deadline_s - self._connected_s > _RECONNECT_AFTER_S:
                         self._listening.cancel()  # the connection may be dead without our knowing
                         self._listening = None
                     raise

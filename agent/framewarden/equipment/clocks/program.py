@@ -8,6 +8,7 @@ import shutil
 from framewarden.equipment.driver import DeviceError
 
 _MAX_OUTPUT_BYTES = 256 * 1024
+_GRACE_S = 0.3
 
 
 async def run_program(command: list[str], package: str) -> str:
@@ -34,6 +35,17 @@ async def run_program(command: list[str], package: str) -> str:
         return text
     finally:
         if process.returncode is None:
+            await _end(process)
+
+
+async def _end(process: asyncio.subprocess.Process) -> None:
+    """Gently at first, so that it removes its reply socket."""
+    try:
+        with contextlib.suppress(ProcessLookupError, TimeoutError):
+            process.terminate()
+            await asyncio.wait_for(process.wait(), _GRACE_S)
+    finally:
+        if process.returncode is None:
             with contextlib.suppress(ProcessLookupError):
                 process.kill()
-            await process.communicate()
+    await process.communicate()
