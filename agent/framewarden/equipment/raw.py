@@ -1,7 +1,6 @@
 """What a device said, before any profile: a flat map from dotted addresses to plain values."""
 
 import json
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,11 +39,16 @@ def flatten(document: object) -> Raw:
             check_size(len(raw) + len(pending) + len(node), address)
             pairs = node.items() if isinstance(node, Mapping) else enumerate(node)
             pending += reversed([(f"{address}.{segment(key)}", child) for key, child in pairs])
-        elif isinstance(node, float) and not math.isfinite(node):
-            raw[address[1:]] = str(node)
         else:
-            raw[address[1:]] = node if isinstance(node, Scalar) else ""
+            raw[address[1:]] = as_scalar(node)
     return raw
+
+
+def as_scalar(value: object) -> Scalar:
+    """Something that JSON can hold. Empty text means that there is no value."""
+    if isinstance(value, int | float) and not abs(value) < 1e30:
+        return "not a finite number"
+    return value if isinstance(value, Scalar) else ""
 
 
 def parse_json(text: str | bytes) -> Any:

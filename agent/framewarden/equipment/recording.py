@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from framewarden.equipment.convert.cells import pattern_of
 from framewarden.equipment.driver import DeviceError
-from framewarden.equipment.raw import Raw, parse_json, quote
+from framewarden.equipment.raw import Raw, as_scalar, parse_json, quote
 from framewarden.model.driver import DriverSettings
 from framewarden.model.profile import Protocol
 from framewarden.model.quantities import Scalar
@@ -71,5 +71,5 @@ def replay(text: str, protocol: Protocol) -> Raw:
         case {"framewarden_recording": 1, "protocol": recorded, "values": dict(values)}:
             if recorded != protocol:
                 raise DeviceError(f"recorded over {quote(recorded)}; the profile is for {protocol}")
-            return {at: value for at, value in values.items() if isinstance(value, Scalar)}
+            return {at: as_scalar(value) for at, value in values.items()}
     raise DeviceError(f"not a recording of version {_VERSION}; a newer framewarden may read it")

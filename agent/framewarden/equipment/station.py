@@ -30,7 +30,6 @@ class ProfiledStation:
     async def read(self) -> Reading:
         raw = await self.fetch()
         if self._last is None or _differs(raw, self._last[0].lookup.raw):
-            self._last = None
             self._last = self.interpret(raw)
         return self._last[1]
 
@@ -44,6 +43,7 @@ class ProfiledStation:
 
     def interpret(self, raw: Raw) -> tuple[Observation, Reading]:
         seen = observe(raw, self._settings, self._station)
+        self._planner.notice(seen)
         controls = self._planner.controls(seen) if self._link else Controls(note=_FILE_ONLY)
         return seen, seen.reading.model_copy(
             update={"controls": controls, "live": bool(self._link)}
@@ -69,7 +69,6 @@ class ProfiledStation:
 
     async def _write(self, how: Write, changes: Raw) -> WriteReceipt:
         assert self._link
-        self._last = None
         async with self._call(self._timeout_s):
             receipt = await self._link.write(how, changes)
         return "needs-reboot" if how.needs_reboot and receipt == "accepted" else receipt
@@ -83,6 +82,9 @@ class ProfiledStation:
             if not isinstance(error, WriteRefused):
                 await self.close()
             raise
+        except Exception as error:  # a library tripped over what the device sent
+            await self.close()
+            raise DeviceError(f"the answer could not be read ({type(error).__name__})") from error
 
 
 def _differs(new: Raw, old: Raw) -> bool:

@@ -125,6 +125,8 @@ class DriverSettings(SnmpCredentials):
                 raise key_error("user" if self.user else "password", "needs both user and password")
             case "genieacs" | "http" if self.user and self.token:
                 raise key_error("token", "expected either a token or a user, not both")
+        if self.token and not self.token.get_secret_value().isprintable():
+            raise key_error("token", "expected printable text on one line")
 
     @property
     def mapping(self) -> Profile:

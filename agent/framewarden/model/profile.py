@@ -82,7 +82,7 @@ class Write(Model):
     method: Literal["PUT", "POST", "PATCH"] = "PATCH"  # http
     path: UrlPath | None = None  # http; the default is the profile's
     expiry_key: Address | None = None  # http: where the body says how long it may stay queued
-    arguments: tuple[str, ...] = ("set", "<address>", "<value>")  # command
+    arguments: tuple[str, ...] = ("set", "<address>", "<value>", "<expiry_s>")  # command
 
 
 class PowerWrite(Write):
@@ -139,7 +139,7 @@ class Profile(Model):
     power_kind: PowerKind | None = None
     read: dict[str, Annotated[tuple[Source, ...], BeforeValidator(as_list)]] = Field(min_length=1)
     write: Writes = Writes()
-    cells: tuple[str, ...] = ("1",)  # genieacs: the instances to ask for
+    cells: tuple[str, ...] = ()  # the only instances that are cells; GenieACS is asked for these
     subtree_filter: str = ""  # netconf
     list_keys: dict[str, str] = Field(default_factory=dict)  # netconf: each list's key leaf
     switching_points: Address | None = None  # netconf: O-RAN's list of TDD patterns

@@ -7,11 +7,12 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from framewarden.equipment.driver import DeviceError
-from framewarden.equipment.raw import Raw, name_of, quote, segment
+from framewarden.equipment.raw import Raw, name_of, quote
 from framewarden.model.profile import ANY, CELL, Profile, Source
 from framewarden.model.quantities import QUANTITIES, Scalar, as_text
 
 _MAX_CELLS = 64
+_OTHER_SPELLING = {"true": "1", "1": "true", "false": "0", "0": "false"}
 
 
 class Finding(NamedTuple):
@@ -98,10 +99,12 @@ def find_cells(profile: Profile, lookup: Lookup, chosen: Sequence[str]) -> list[
     if chosen:
         known = {name_of(name): name for name in names}
         for name in chosen:
-            if name not in known and segment(name) not in names:
+            if name not in known:
                 has = quote(", ".join(known)) or "no list of cells"
                 raise DeviceError(f"there is no cell '{name}'; the device has: {has}")
         names = [known[name] for name in chosen]
+    elif profile.cells:
+        names = [name for name in names if name in profile.cells]
     cells = [Cell(name) for name in names or [""]]
     for cell in cells:
         for quantity, sources in profile.read.items():
@@ -146,7 +149,9 @@ def _take(cell: Cell, quantity: str, source: Source, address: str | None, raw: S
 def _meaning(quantity: str, source: Source, raw: Scalar) -> Scalar | None:
     if source.values is None:
         return QUANTITIES[quantity].parse(raw, source.scale)
-    if as_text(raw) not in source.values:
+    text = as_text(raw)
+    key = text if text in source.values else _OTHER_SPELLING.get(text)
+    if key not in source.values:
         raise ValueError(f"expected one of: {', '.join(source.values)}")
-    meaning = source.values[as_text(raw)]
+    meaning = source.values[key]
     return None if meaning is None else QUANTITIES[quantity].parse(meaning, 1)

@@ -17,7 +17,19 @@ class WritePlanner:
         self._settings = settings
         self._writes = settings.mapping.write
         self._below_highest_db: dict[str, float] = {}
+        self._cut_from_dbm: float | None = None
+        self._wanted_dbm = 0.0
+        self._wanted_on = True
         self._were_on: dict[str, float | None] = {}  # each with its power, in the device's kind
+
+    def notice(self, seen: Observation) -> None:
+        """Forgets a cut once it is undone: the operator may change the cells before the next."""
+        before_dbm, now_dbm = self._cut_from_dbm, seen.reading.power_dbm
+        if before_dbm is not None and now_dbm is not None:
+            undone = min(now_dbm, self._wanted_dbm) > before_dbm - 1e-6
+            self._cut_from_dbm = None if undone else before_dbm
+        if self._wanted_on and all(s.rf_on for s in seen.cells if s.cell.name in self._were_on):
+            self._were_on = {}
 
     def controls(self, seen: Observation) -> Controls:
         steps, notes = None, []
@@ -42,22 +54,25 @@ class WritePlanner:
 
     def power(self, seen: Observation, power_dbm: float) -> tuple[Write, Raw]:
         write, ranges = self._ranges(seen)
-        powers_dbm = {s.cell.name: s.power_dbm for s, _ in ranges if s.power_dbm is not None}
         highest_dbm = seen.reading.power_dbm
-        if highest_dbm is not None and all(
-            state.cell["power"] > limits.low for state, limits in ranges
-        ):  # at the lowest step, the cells' differences have been lost
+        # Only as a cut begins: during one, cells may lag or sit at their lowest step.
+        if self._cut_from_dbm is None and highest_dbm is not None:
+            self._cut_from_dbm = highest_dbm
             self._below_highest_db = {
-                name: max(0, highest_dbm - dbm) for name, dbm in powers_dbm.items()
+                state.cell.name: max(0, highest_dbm - state.power_dbm)
+                for state, _ in ranges
+                if state.power_dbm is not None
             }
+        self._wanted_dbm = power_dbm
         changes: Raw = {}
         for state, limits in ranges:
             value = limits.floor(power_dbm - self._below_highest_db.get(state.cell.name, 0))
-            changes |= _at(write, state, _encode(write, value))
+            changes |= _at(seen, write, state, _encode(write, value))
         return write, changes
 
     def rf(self, seen: Observation, on: bool) -> tuple[Write, Raw]:
         write = self._switch(seen)
+        self._wanted_on = on
         if on:
             return write, self._switching_on(seen)
         cells = seen.owning(write.at)
@@ -69,7 +84,7 @@ class WritePlanner:
         else:
             assert self._writes.rf
             off = self._writes.rf.off
-        return write, {at: off for state in cells for at in _at(write, state, off)}
+        return write, {at: off for state in cells for at in _at(seen, write, state, off)}
 
     def _permit(self, seen: Observation, write: Write, what: str) -> None:
         if not write.verified and not self._settings.allow_unverified_writes:
@@ -107,7 +122,7 @@ class WritePlanner:
         remembered = [state for state in cells if state.cell.name in self._were_on]
         changes: Raw = {}
         for state in remembered or (cells if self._settings.cells else cells[:1]):
-            changes |= _at(write, state, self._on_value(write, state))
+            changes |= _at(seen, write, state, self._on_value(write, state))
         return changes
 
     def _on_value(self, write: Write, state: CellState) -> Scalar:
@@ -123,8 +138,8 @@ class WritePlanner:
         return _encode(write, PowerRange.of(state.cell, write, state.scale).low)
 
 
-def _at(write: Write, state: CellState, value: Scalar) -> Raw:
-    return {state.cell.place(address): value for address in write.at}
+def _at(seen: Observation, write: Write, state: CellState, value: Scalar) -> Raw:
+    return {state.cell.place(at): value for at in write.at if seen.lookup.owns(state.cell, at)}
 
 
 def _encode(write: PowerWrite, value: float) -> Scalar:

@@ -105,10 +105,19 @@ def decode_pdu(data: bytes) -> Reply:
         (_remembered if len(each) <= _LONGEST_REMEMBERED_BYTES else _decode_variable)(each)
         for each in encoded
     ]
+    if not 0 <= int(status) < 2**31:
+        raise Undecodable
     return Reply(int(request_id), int(status), values, is_report)
 
 
 def _decode_variable(data: bytes) -> tuple[str, Value | None]:
+    try:
+        return _name_and_value(data)
+    except ValueError:  # a number too long to print
+        raise Undecodable from None
+
+
+def _name_and_value(data: bytes) -> tuple[str, Value | None]:
     try:
         name, choice = decode(data, _VARIABLE).values()
     except Undecodable:  # one value outside its type's range must not cost the others

@@ -1,0 +1,39 @@
+"""TR-069 parameters: GenieACS's device documents, and lists of names and values."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from framewarden.equipment.driver import DeviceError
+from framewarden.equipment.raw import Raw, flatten
+
+_VALUE, _TIMESTAMP = "._value", "._timestamp"
+
+
+def device_parameters(device: object) -> Iterator[tuple[str, Any, str]]:
+    """Each parameter's name and value, and when GenieACS last heard of it."""
+    flat = flatten(device)
+    for address, value in flat.items():
+        if address.endswith(_VALUE):
+            name = address.removesuffix(_VALUE)
+            yield name, value, str(flat.get(name + _TIMESTAMP, ""))
+
+
+def parse_parameters(document: Any) -> Raw:
+    """In a list of names and values, a later entry replaces an earlier one."""
+    if isinstance(document, list) and document and all(_is_device(each) for each in document):
+        if len(document) > 1:
+            raise DeviceError(f"holds {len(document)} devices; expected one")
+        document = document[0]
+    if _is_device(document):
+        return {name: value for name, value, _ in device_parameters(document)}
+    flat = flatten(document)
+    listed = {
+        str(name): flat.get(address.removesuffix("name") + "value", "")
+        for address, name in flat.items()
+        if address.endswith(".name")
+    }
+    return listed or {address.replace("%2E", "."): value for address, value in flat.items()}
+
+
+def _is_device(document: object) -> bool:
+    return isinstance(document, dict) and "_id" in document
