@@ -67,7 +67,7 @@ class Printer:
         self._section("Violations:", report.violations())
         for goal, found in report.remedies.items():
             lines = [each.message for each in found] or ["no single change of ours is enough"]
-            self._section(f"Remedies {GOALS[goal]}, each enough alone:", lines)
+            self._section(f"Remedies {GOALS[goal]}:", lines)
         flagged: dict[str, list[str]] = {}
         for path in paths:
             for note in path.out_of_range:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from itertools import compress, count
 from operator import is_not
 
 import numpy as np
 
 from framewarden.decide.interference_paths import Path as Path
-from framewarden.decide.interference_result import PATHS, Field, Live
+from framewarden.decide.interference_result import ABSENT, PATHS, Field, Live, Table
 from framewarden.decide.interference_result import StationInterference as StationInterference
 from framewarden.decide.interference_terms import APART, ENFORCE, Judge
 from framewarden.decide.sharing import Share, Sharing, claims_of
@@ -22,7 +23,20 @@ from framewarden.radio.links import BS_BS, Links
 from framewarden.radio.medium import Medium
 from framewarden.radio.spectrum import to_linear
 
-_PATH = np.arange(PATHS)  # four kinds outgoing, then four incoming
+_OUTGOING = np.arange(PATHS) < 4  # four kinds outgoing, then four incoming
+_IS_OWN = np.array([_OUTGOING, ~_OUTGOING])[:, None]  # the transmitting end, then the receiving
+
+_KEEP_WORST_POINTS = {"frame", "policy", "service"}
+_KEEP_COVERAGE = _KEEP_WORST_POINTS | {"position", "antenna"}  # an outline turns with its antenna
+
+
+class _Stale(IntEnum):
+    """How much a change to a station spoils; each includes those before it."""
+
+    NOTHING = 0
+    TERMS = 1
+    WORST_POINTS = 2
+    COVERAGE = 3
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,7 @@ class Assessor:
         self._entries: list[Neighbour | None] = []  # by slot; our own stations come first
         self._order = np.zeros(0, np.intp)  # the neighbours' slots, in the order given
         self._live = np.zeros((len(Live), 0))
-        self._tables: list[Array] = []  # for each of ours: by slot, path and Field. Never changed.
+        self._tables: list[Table] = []  # for each of ours
         self._shares: list[Share | None] = []
         self._answer = Interference({})
 
@@ -58,6 +72,7 @@ class Assessor:
         if (own_keys := [each.key for each in ours]) != self._own_keys:
             Assessor.__init__(self, self._conditions)
             self._own_keys = own_keys
+            self._tables = [Table(np.zeros((len(Field), 0, PATHS)), [])] * len(ours)
         order = self._order
         changes = self._changes((*ours, *neighbours))
         if changes or order is not self._order:
@@ -85,7 +100,7 @@ class Assessor:
                     free.append(len(self._entries))
                     self._entries.append(None)
                 slot = self._slots[key] = free.pop()
-            if entry is not self._entries[slot] and entry != self._entries[slot]:
+            if (old := self._entries[slot]) is None or _differ(entry, old):
                 changes[slot] = entry
         self._order = np.array([self._slots[key] for key in by_key][own:], np.intp)
         if len(by_key) < len(given):
@@ -93,76 +108,81 @@ class Assessor:
         return changes
 
     def _apply(self, changes: dict[int, Neighbour | None]) -> None:
-        moved: dict[int, Neighbour] = {}  # the handsets' worst points must be found again
-        retimed: dict[int, Neighbour] = {}
-        gone = {slot for slot, entry in changes.items() if entry is None}
+        stale = {}
         for slot, entry in changes.items():
             old, self._entries[slot] = self._entries[slot], entry
-            if not (isinstance(old, OnAir) and isinstance(entry, OnAir)):
-                moved.update({slot: entry} if entry else {})
-            elif old.station is not entry.station and old.station != entry.station:
-                moved[slot] = entry
-            elif old.timing_bound_ns != entry.timing_bound_ns:
-                retimed[slot] = entry
+            if (depth := _staleness(old, entry)) > _Stale.NOTHING:
+                stale[slot] = depth
         live = np.zeros((len(Live), len(self._entries)))
         live[:, : self._live.shape[1]] = self._live
         if changes:
             live[:, list(changes)] = np.array([_live(entry) for entry in changes.values()]).T
         self._live = live
-        if moved or retimed or gone:
-            self._reassess(moved, retimed, gone)
+        if stale:
+            self._reassess(stale)
 
-    def _reassess(
-        self, moved: dict[int, Neighbour], retimed: dict[int, Neighbour], gone: set[int]
-    ) -> None:
+    def _reassess(self, stale: dict[int, _Stale]) -> None:
         fleet, own = self._fleet, len(self._own_keys)
-        if moved or retimed:
-            fleet.put(moved | retimed)
-            coverage.draw(fleet, self._medium, [*moved, *retimed])
-        fleet.column("is_station")[list(gone)] = 0
-        changed = {*moved, *retimed, *gone}
-        self._sharing.forget(changed)
-        theirs = np.array([slot for slot in (*moved, *retimed) if slot >= own], np.intp)
-        tables = []
+        present = {slot: entry for slot in stale if (entry := self._entries[slot]) is not None}
+        if present:
+            fleet.put(present)
+            coverage.draw(fleet, self._medium, [s for s in present if stale[s] == _Stale.COVERAGE])
+        for slot in stale.keys() - present.keys():
+            fleet.column("is_station")[slot] = 0
+        self._sharing.forget(set(stale))
+        theirs = [slot for slot in present if slot >= own]
+        moved = np.array([slot for slot in theirs if stale[slot] > _Stale.TERMS], np.intp)
+        retimed = np.array([slot for slot in theirs if stale[slot] == _Stale.TERMS], np.intp)
         for slot in range(own):
-            table = np.empty((len(self._entries), PATHS, len(Field)))
-            kept = self._tables[slot] if self._tables else table[:0]
-            table[: len(kept)] = kept
-            table[[*range(own), *gone, *theirs.tolist()]] = Field.absent()
-            self._solve(table, slot, self._order if slot in moved else theirs, search=True)
-            if slot in retimed:
-                self._solve(table, slot, self._order, search=False)
-            tables.append(table)
-        self._tables = tables
+            depth = stale.get(slot, _Stale.NOTHING)
+            self._tables[slot] = self._cleared(self._tables[slot], [*range(own), *stale])
+            self._solve(slot, self._order if depth > _Stale.TERMS else moved, search=True)
+            if depth <= _Stale.TERMS:
+                self._solve(slot, self._order if depth else retimed, search=False)
         self._shares = [self._share(slot) for slot in range(own)]
 
-    def _solve(self, table: Array, own: int, others: Array, *, search: bool) -> None:
-        for rows in blocks(len(others), 100):
+    def _cleared(self, old: Table, slots: list[int]) -> Table:
+        fields = np.empty((len(Field), len(self._entries), PATHS))
+        fields[:, : len(old.worst)] = old.fields
+        fields[:, slots] = ABSENT
+        return Table(fields, old.worst + [np.zeros(0)] * (len(self._entries) - len(old.worst)))
+
+    def _solve(self, own: int, others: Array, *, search: bool) -> None:
+        table = self._tables[own]
+        for rows in blocks(len(others), 50):
             slots = others[rows]
-            # A fixed receiver has no handsets and sends nothing: only bs-bs and ue-bs reach it.
-            is_station = self._fleet.column("is_station")[slots, None] > 0
-            row, path = (is_station | (_PATH == 0) | (_PATH == 2)).nonzero()
-            other, outgoing, size = slots[row], path < 4, len(row)
-            ends = [np.where(outgoing, own, other), np.where(outgoing, other, own), path & 3]
+            size = PATHS * len(slots)
+            ends = np.where(_IS_OWN, own, slots[:, None]).reshape(2, size)
+            ends = np.concatenate([ends, [np.arange(size) & 3]])
             wanted = self._sharing.wanted() if search and len(others) < 100 else []
             if wanted:  # each pass has a fixed cost, so what sharing will need rides along
-                ends = list(np.concatenate([ends, np.array(wanted).T], axis=1))
+                ends = np.concatenate([ends, np.array(wanted).T], axis=1)
             links = Links(self._fleet, self._medium, *ends)
             terms = self._judge.terms(links)
-            worst = links.worst() if search else table[other, path, Field.LOSS_DB :].T
+            if search:
+                worst = links.worst()
+                by_slot = worst[:, :size].T.reshape(len(slots), PATHS, -1)
+                for slot, points in zip(slots.tolist(), by_slot, strict=True):
+                    table.worst[slot] = points
+            else:
+                worst = np.concatenate([table.worst[slot] for slot in slots.tolist()]).T
             if wanted:
                 self._sharing.supply(wanted, claims_of(links, terms, worst[0])[size:])
             watched = (terms.relation != APART) & (links.kind == BS_BS)
             frames = np.where(watched, terms.room_ticks, np.inf), terms.collides & watched
             du_db = terms.lossless_du_db + worst[0]
-            fields = np.array([du_db, terms.target_db, terms.disposition, *frames, *worst])
-            table[other, path] = fields[:, :size].T
+            fields = np.array([du_db, terms.target_db, terms.disposition, *frames])
+            # A fixed receiver has no handsets and sends nothing.
+            exists = np.logical_and(links.tx.is_station, links.rx.is_station + links.to_mast)
+            fields = np.where(exists, fields, ABSENT[:, 0])
+            table.fields[:, slots] = fields[:, :size].reshape(len(Field), -1, PATHS)
 
     def _share(self, own: int) -> Share | None:
-        from_mast = self._tables[own][:, :2]
-        lacking_db = from_mast[..., Field.TARGET_DB] - from_mast[..., Field.DU_DB]
-        claims = to_linear(lacking_db) * (from_mast[..., Field.DISPOSITION] == ENFORCE)
-        return self._sharing.share(own, claims, lambda slot: self._fleet.stations[slot].key)
+        fields = self._tables[own].fields
+        enforced = (fields[Field.DISPOSITION].ravel() == ENFORCE).nonzero()[0]
+        enforced = enforced[(enforced & 4) == 0]
+        lacking_db = fields[Field.TARGET_DB].take(enforced) - fields[Field.DU_DB].take(enforced)
+        return self._sharing.share(own, *np.divmod(enforced, PATHS), to_linear(lacking_db))
 
     def _snapshot(self) -> Interference:
         entries = tuple(self._entries)
@@ -176,11 +196,31 @@ class Assessor:
                     self._tables[slot],
                     self._live,
                     self._shares[slot],
-                    coverage.area_km2(self._fleet.outlines_m[slot]),
                 )
                 for slot, key in enumerate(self._own_keys)
             }
         )
+
+
+def _staleness(old: Neighbour | None, new: Neighbour | None) -> _Stale:
+    if type(old) is not OnAir or type(new) is not OnAir:
+        return _Stale.COVERAGE
+    before, after = old.station, new.station
+    keys = {key for key, value in vars(before).items() if _differ(value, getattr(after, key, None))}
+    if "antenna" in keys:
+        unturned = vars(after.antenna) | {"azimuth_deg": before.antenna.azimuth_deg}
+        if unturned != vars(before.antenna):
+            return _Stale.COVERAGE
+    # The technology sets the handset's gain, and so the coverage.
+    if keys - _KEEP_COVERAGE or before.frame.technology != after.frame.technology:
+        return _Stale.COVERAGE
+    if keys - _KEEP_WORST_POINTS:
+        return _Stale.WORST_POINTS
+    return _Stale.TERMS if keys or old.timing_bound_ns != new.timing_bound_ns else _Stale.NOTHING
+
+
+def _differ(a: object, b: object) -> bool:
+    return a is not b and a != b
 
 
 def _live(entry: Neighbour | None) -> tuple[float, float]:

@@ -67,13 +67,13 @@ def collision_text(path: Path) -> str:
     assert path.collision is not None
     if subframes := path.collision_subframes:
         return (
-            f"{path.label}: downlink hits uplink subframes {', '.join(map(str, subframes))}, "
-            f"{path.collision.overlap_us:,.1f} us in every 10 ms"
+            f"{path.label}: downlink hits uplink subframes {', '.join(map(str, subframes))} "
+            f"for {path.collision.overlap_us:.1f} us in every 10 ms"
         )
     earlier_us, later_us = path.our_room_us
     if earlier_us is None or later_us is None:
         return f"{path.label}: no collision at any offset"
-    room = f"{earlier_us:,.1f} us earlier or {later_us:,.1f} us later"
+    room = f"{earlier_us:.1f} us earlier or {later_us:.1f} us later"
     return f"{path.label}: no collision; {path.station} could run {room}"
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,24 +22,23 @@ PATHS = 8
 
 
 class Field(IntEnum):
-    """What is kept of each path, at licensed power. From DISTANCE_M on it is a links.Stand."""
+    """What is kept of each path, at licensed power."""
 
     DU_DB = 0
     TARGET_DB = 1
     DISPOSITION = 2
     ROOM_TICKS = 3
     COLLIDES = 4
-    LOSS_DB = 5
-    DISTANCE_M = 6
-    TX_TURN = 7
-    RX_TURN = 8
-    TX_HEIGHT_M = 9
-    RX_HEIGHT_M = 10
-    AIRBORNE = 11
 
-    @classmethod
-    def absent(cls) -> list[float]:
-        return [np.inf, 0, REPORT, np.inf] + [0] * (len(cls) - cls.COLLIDES)
+
+ABSENT = np.array([np.inf, 0, REPORT, np.inf, 0])[:, None, None]
+
+
+class Table(NamedTuple):
+    """One station's paths. A snapshot may hold it, so it is copied and never changed."""
+
+    fields: Array  # by Field, slot and path
+    worst: list[Array]  # by slot, then path: the columns of Links.worst
 
 
 class Live(IntEnum):
@@ -60,10 +60,9 @@ class StationInterference:
         own: int,
         entries: Sequence[Neighbour | None],
         order: Array,
-        table: Array,
+        table: Table,
         live: Array,
         share: Share | None,
-        coverage_km2: float,
     ) -> None:
         on_air = entries[own]
         assert isinstance(on_air, OnAir)
@@ -74,7 +73,6 @@ class StationInterference:
             cap_dbm, share = limit_dbm, None
         self.power_cap_dbm = cap_dbm
         self.share = share  # of the allowance that sets the cap
-        self.coverage_km2 = coverage_km2  # at licensed power
         self._conditions, self._own, self._entries, self._order = conditions, own, entries, order
         self._table, self._live = table, live
         self._built: dict[tuple[int, int], Path] = {}
@@ -137,7 +135,7 @@ class StationInterference:
     def paths_with(self, neighbours: Iterable[StationKey]) -> list[Path]:
         """Several neighbours at once cost little more than one."""
         slots = (self._slots[key] for key in neighbours if key in self._slots)
-        exists = np.isfinite(self._table[..., Field.DU_DB])
+        exists = np.isfinite(self._table.fields[Field.DU_DB])
         return self._paths((s, path) for s in slots for path in exists[s].nonzero()[0].tolist())
 
     def first_collision(self) -> tuple[StationKey, int] | None:
@@ -157,7 +155,7 @@ class StationInterference:
 
     @cached_property
     def _first_collision(self) -> tuple[StationKey, int] | None:
-        room = self._table[self._order, 0, Field.ROOM_TICKS]
+        room = self._table.fields[Field.ROOM_TICKS, self._order, 0]
         room = np.where(room < 0, np.inf, room)
         if not np.isfinite(room).any():
             return None
@@ -177,14 +175,16 @@ class StationInterference:
         return {self._neighbour(slot).key: slot for slot in self._order.tolist()}
 
     def _field(self, field: Field) -> Array:
-        return self._table[..., field].take(self._order, axis=0)
+        return np.asarray(self._table.fields[field].take(self._order, axis=0))
 
     @cached_property
     def _du_db(self) -> Array:
         """At present power; a row for each neighbour in order."""
         du_db, cut_db = self._field(Field.DU_DB), self._live[Live.CUT_DB]
-        du_db[:, :2] += cut_db[self._own]
-        du_db[:, 4:6] += cut_db[self._order, None]
+        theirs_db = cut_db.take(self._order)
+        for path in (0, 1):
+            du_db[:, path] += cut_db[self._own]
+            du_db[:, 4 + path] += theirs_db
         return du_db
 
     @cached_property
@@ -198,20 +198,20 @@ class StationInterference:
     @cached_property
     def _violated(self) -> Array:
         violated = self._watched & (self._margin_db < -SLACK_DB)
-        violated[:, :4] &= self.on_air.rf_on
-        violated[:, 4:] &= self._live[Live.RF_ON, self._order, None] > 0
+        if not self.on_air.rf_on:
+            violated[:, :4] = False
+        violated[self._live[Live.RF_ON].take(self._order) == 0, 4:] = False
         return np.asarray(violated)
 
     def _paths(self, cells: Iterable[tuple[int, int]]) -> list[Path]:
         wanted = list(cells)
         if missing := [cell for cell in wanted if cell not in self._built]:
-            slots, paths = np.array(missing).T
             built = build_paths(
                 self._conditions,
                 self.on_air,
                 self.power_cap_dbm,
                 [(self._neighbour(slot), path) for slot, path in missing],
-                self._table[slots, paths, Field.DISTANCE_M :].T,
+                np.array([self._table.worst[slot][path, 1:] for slot, path in missing]).T,
             )
             self._built.update(zip(missing, built, strict=True))
         return [self._built[cell] for cell in wanted]

@@ -30,13 +30,14 @@ _TILTS_DEG = range(2, 31, 2)
 
 @dataclass(frozen=True)
 class Remedy:
-    """One change that is enough by itself for its goal, and starts no new violation."""
+    """One change that starts no new violation."""
 
     goal: Goal
     change: Change
     coverage_kept_percent: float  # of the ground that we cover now
     reach_m: tuple[float, float]  # of our coverage, before and after
     violations_left: int
+    mends_only: tuple[str, ...]  # paths; empty where it is enough by itself for its goal
 
     @property
     def message(self) -> str:
@@ -47,13 +48,15 @@ class Remedy:
         ]
         if abs(after_m - before_m) > 0.01 * before_m:
             costs.append(f"its reach goes from {before_m:,.0f} m to {after_m:,.0f} m")
-        return f"{self.change.action}: {'; '.join(filter(None, [*costs, self.change.cost]))}"
+        part = f" (mends only {', '.join(self.mends_only)})" if self.mends_only else ""
+        return f"{self.change.action}{part}: {'; '.join(filter(None, [*costs, self.change.cost]))}"
 
     def as_json(self) -> dict[str, Any]:
         return {
             "station": self.change.on_air.station.id,
             "goal": self.goal,
             "kind": self.change.kind,
+            "enough": not self.mends_only,
             "change": self.change.keys,
             "coverage_kept_percent": self.coverage_kept_percent,
             "reach_before_m": self.reach_m[0],
@@ -118,8 +121,9 @@ class _Search:
             return
         neighbour = self._by_key[worst.neighbour_key]
         self._obstacles = {neighbour.key: neighbour}
-        yield self._first(changes.timing(own, rules))
-        yield self._first(changes.frames(own, rules))
+        # Frames cannot mend a path with a handset at one end, so they are offered for the others.
+        for candidates in (list(changes.timing(own, rules)), list(changes.frames(own, rules))):
+            yield self._first(candidates) or next(filter(self._helps, candidates), None)
         yield self._first(changes.channels(own, rules))
         if own.station.antenna.directional:
             yield self._least(lambda deg: changes.turn(own, deg), _TURNS_DEG, 1, signs=(1, -1))
@@ -165,9 +169,19 @@ class _Search:
         self._obstacles.update({key: self._by_key[key] for key in objectors[:5] if key})
         return not objectors
 
+    def _helps(self, change: Change) -> bool:
+        after = self._assess(self._full, change, self._neighbours)
+        harmless = after.power_cap_dbm >= min(self._now.power_cap_dbm, self._own.power_dbm)
+        harmless &= after.below_target(violated=True) <= self._violated
+        return harmless and bool(self._mended(after))
+
+    def _mended(self, after: StationInterference) -> list[Path]:
+        """A path is mended when it meets its target, not when it merely stops being watched."""
+        below = after.below_target(violated=False)
+        return [p for p in self._to_mend if (p.neighbour_key, p.kind, p.direction) not in below]
+
     def _objectors(self, after: StationInterference) -> list[StationKey | None]:
         """The neighbours over which a change fails; None stands for the licence."""
-        # A path counts as mended when it meets its target, not when it merely stops being watched.
         to_mend = {(path.neighbour_key, path.kind, path.direction) for path in self._to_mend}
         failed = after.below_target(violated=False) & to_mend
         failed |= after.below_target(violated=True) - self._violated
@@ -189,5 +203,7 @@ class _Search:
 
     def _priced(self, change: Change) -> Remedy:
         kept, before_m, after_m = compare_coverage(self._conditions, self._own, change.on_air)
-        left = self._assess(self._full, change, self._neighbours).violation_count
-        return Remedy(self._goal, change, 100 * kept, (before_m, after_m), left)
+        after = self._assess(self._full, change, self._neighbours)
+        only = tuple(p.label for p in self._mended(after)) if self._objectors(after) else ()
+        reach_m = before_m, after_m
+        return Remedy(self._goal, change, 100 * kept, reach_m, after.violation_count, only)

@@ -44,7 +44,8 @@ def move(own: OnAir, away_from: Installation, distance_m: int) -> Change:
         "separation",
         _with(own, position=position, corrections=None),  # they describe the old surroundings
         {"position": position.model_dump()},
-        f"move {distance_m:,} m on bearing {bearing_deg:.0f}, to {apart_m:,.0f} m from {away_from.id}",
+        f"move {distance_m:,} m on bearing {bearing_deg:.0f}, "
+        f"to {apart_m:,.0f} m from {away_from.id}",
     )
 
 
@@ -67,7 +68,7 @@ def tilt(own: OnAir, by_deg: int) -> Change:
 
 
 def channels(own: OnAir, rules: Rulebook) -> Iterator[Change]:
-    """The widest first, then the least shifted; within the service's band, or the present channel."""
+    """Within the service's band or the present channel: widest first, then least shifted."""
     carrier, service = own.station.carrier, rules.services.get(own.station.service)
     centre_mhz, width_mhz = carrier.centre_mhz, carrier.bandwidth_mhz
     low, high = centre_mhz - width_mhz / 2, centre_mhz + width_mhz / 2

@@ -6,12 +6,12 @@ same declarations reach the same shares, and one's cut cannot move another's cap
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from framewarden.decide.interference_terms import ENFORCE, Judge, Terms
+from framewarden.model.station import StationKey
 from framewarden.radio.arrays import Array
 from framewarden.radio.fleet import Fleet
 from framewarden.radio.links import BS_BS, Links
@@ -104,22 +104,18 @@ class Sharing:
             ledger = self._ledgers[receiver]
             ledger.level, ledger.held = fair_level(ledger.claims)
 
-    def share(self, own: int, claims: Array, name: Callable[[int], object]) -> Share | None:
-        """For the station in slot `own`, whose claims are by victim's slot and kind.
-
-        None if it may have all that it claims. Ties go by `name`, which does not depend on history.
-        """
+    def share(self, own: int, victims: Array, kinds: Array, claims: Array) -> Share | None:
+        """For the station in slot `own`, from its enforced paths; None if it gets all it claims."""
         operators = self._fleet.column("operator")
-        stations = float(self._fleet.column("is_station").sum())
-        flat = claims.ravel()
-        candidates = (flat * stations > 1).nonzero()[0]
-        candidates = candidates[np.argsort(-flat[candidates])]
-        found: list[tuple[float, str, Receiver, float, int]] = []
+        stations = np.count_nonzero(self._fleet.column("is_station"))
+        rows = (claims * stations > 1).nonzero()[0]
+        rows = rows[(-claims[rows]).argsort()]
+        receivers = zip(victims[rows].tolist(), kinds[rows].tolist(), strict=True)
+        found: list[tuple[float, StationKey, Receiver, float, int]] = []
         best = 1.0  # the part of its licensed power that the station may use
-        for index, claim in zip(candidates.tolist(), flat[candidates].tolist(), strict=True):
+        for receiver, claim in zip(receivers, claims[rows].tolist(), strict=True):
             if 1 / stations > best * claim * _SURE:
                 break  # nobody gets less than an equal share, and the later claims are smaller
-            receiver = divmod(index, claims.shape[1])
             if operators[receiver[0]] == operators[own]:
                 level, claimants = 1.0, 1
             elif ledger := self._ledger_below(receiver, best * claim * _SURE):
@@ -128,7 +124,8 @@ class Sharing:
                 continue
             if level < claim:
                 best = min(best, level / claim)
-                found.append((level / claim, str(name(receiver[0])), receiver, level, claimants))
+                key = self._fleet.stations[receiver[0]].key  # slots depend on history: no tie-break
+                found.append((level / claim, key, receiver, level, claimants))
         if not found:
             return None
         part, _, receiver, level, claimants = min(found)
@@ -153,7 +150,7 @@ class Sharing:
 
     def _bring_up_to_date(self, receiver: Receiver, ledger: _Ledger, *, everyone: bool) -> None:
         is_station = self._fleet.column("is_station")
-        ledger.claims = np.pad(ledger.claims, (0, len(is_station) - len(ledger.claims)))
+        ledger.claims = np.append(ledger.claims, np.zeros(len(is_station) - len(ledger.claims)))
         slots = np.arange(len(is_station)) if everyone else np.fromiter(ledger.changed, np.intp)
         ledger.claims[slots] = 0
         slots = slots[is_station[slots] > 0]
@@ -164,6 +161,8 @@ class Sharing:
             loss_db = np.zeros(slots.size)
             if not ledger.exact:
                 loss_db = links.least_possible_db()
+            elif receiver[1] == BS_BS:  # nothing to search, so nothing to save by choosing
+                loss_db = links.worst()[0]
             elif (counted := claims_of(links, terms, loss_db).nonzero()[0]).size:
                 loss_db[counted] = links.some(counted).worst()[0]
             ledger.claims[slots] = claims_of(links, terms, loss_db)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from framewarden.model.antenna import Antenna, FixedPattern, SectorPattern, TablePattern
-from framewarden.radio.arrays import Array, Values, quick_arctan2
+from framewarden.radio.arrays import Array, Values, looked_up, quick_arctan2
 
 _DEGREES = 180 / math.pi
 _SAME_POINT_DB = 0.1
@@ -36,7 +36,7 @@ def shape_of(antenna: Antenna) -> tuple[float, ...]:
     """The tilt's cosine and sine, both curvatures, both limits, and a loss in every direction."""
     tilt = math.radians(antenna.tilt_deg)
     pattern = antenna.pattern
-    if isinstance(pattern, SectorPattern):
+    if type(pattern) is SectorPattern:
         across = 12 * (_DEGREES / pattern.beamwidth_deg) ** 2
         vertical = 12 * (_DEGREES / pattern.vertical_beamwidth_deg) ** 2
         limits = pattern.vertical_side_lobe_db, pattern.front_to_back_db
@@ -52,7 +52,7 @@ def own_angles(
     cos_tilt, sin_tilt = shape[0], shape[1]
     along = np.asarray(ahead * cos_tilt + down * sin_tilt)
     below = down * cos_tilt - ahead * sin_tilt
-    return quick_arctan2(right, along), quick_arctan2(below, np.sqrt(along**2 + right**2))
+    return quick_arctan2(right, along), quick_arctan2(below, np.sqrt(along * along + right * right))
 
 
 def sector_loss_db(shape: Sequence[Values] | Array, across: Array, below: Array) -> Array:
@@ -95,5 +95,5 @@ def interpolated(table: Array, first: int | Array, position: Array) -> Array:
     """Linear, at a position that is not negative, in the row that starts at flat index `first`."""
     whole = np.floor(position)
     at = whole.astype(np.intp) + first
-    low = table.take(at)
-    return np.asarray(low + (table.take(at + 1) - low) * (position - whole))
+    low = looked_up(table, at)
+    return np.asarray(low + (looked_up(table, at + 1) - low) * (position - whole))

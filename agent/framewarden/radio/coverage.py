@@ -9,18 +9,20 @@ from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import OnAir
 from framewarden.model.station import Station
 from framewarden.radio.antenna import interpolated
-from framewarden.radio.arrays import Array, blocks, outermost_m
+from framewarden.radio.arrays import Array, blocks, long_ways, outermost_m
 from framewarden.radio.fleet import OUTLINE_POINTS, Fleet
 from framewarden.radio.geodesy import distance_and_bearing
 from framewarden.radio.medium import FREE_SPACE_DB, Medium
 
-_NEAREST_M, _FURTHEST_M = 10.0, 100_000.0
+_NEAREST_M = 10.0
+_LADDER_M = np.geomspace(_NEAREST_M, 100_000, 33, dtype=np.float32)
+_DEEPEST = 1 / 50  # of the reach with no pattern loss; no outline is drawn in further than this
 _STEP = 2 * math.pi / OUTLINE_POINTS
-_TURNS = np.arange(OUTLINE_POINTS + 2, dtype=np.float32) * np.float32(_STEP)
-_FOLDED = np.minimum(_TURNS, np.abs(2 * math.pi - _TURNS))
+_POINTS = np.arange(OUTLINE_POINTS + 2)
+_TURNS = (_POINTS * _STEP).astype(np.float32)
+_MIRROR = np.minimum(_POINTS, np.abs(OUTLINE_POINTS - _POINTS))
 _RINGS = 400
-_LOBE_STEPS = 12
-_LOBE = np.minimum(np.arange(_LOBE_STEPS + 2, dtype=np.float32) / _LOBE_STEPS, 1)
+_BULGE = 0.06  # of the range: where an outline bends more than this, it is drawn again finely
 
 
 def draw(fleet: Fleet, medium: Medium, slots: list[int]) -> None:
@@ -36,24 +38,39 @@ def draw(fleet: Fleet, medium: Medium, slots: list[int]) -> None:
             intricate.append(slot)
         else:
             plain.append(slot)
-    for rows in blocks(len(plain), 400):
-        fleet.outlines_m[plain[rows]] = _from_main_lobe(fleet, medium, np.array(plain[rows]))
+    bulging = []
+    for rows in blocks(len(plain), 200):
+        bulging += _draw_lobes(fleet, medium, np.array(plain[rows]), 12)
+    for rows in blocks(len(bulging), 1000):
+        _draw_lobes(fleet, medium, np.array(bulging[rows]), 48)
     for slot in intricate:
-        ranges_m = _ranges_m(fleet, medium, np.array([slot]), _TURNS[None], (96, 6))
+        ranges_m = _ranges_m(fleet, medium, np.array([slot]), _TURNS[None], (48, 6))
         fleet.outlines_m[slot] = ranges_m[0]
-    fleet.column("reach_m")[slots] = fleet.outlines_m[slots].max(axis=1)
+    if slots:
+        fleet.reach_m[slots] = fleet.outlines_m[slots].max(axis=1)
 
 
-def _from_main_lobe(fleet: Fleet, medium: Medium, slots: Array) -> Array:
-    """A sector is symmetrical, and round outside its main lobe, so a few bearings give it all."""
+def _draw_lobes(fleet: Fleet, medium: Medium, slots: Array, steps: int) -> list[int]:
+    """A sector is symmetrical, and round outside its main lobe, so a few bearings give it all.
+
+    Returns the slots whose true outlines may bulge out between those bearings.
+    """
     across, cap_db = fleet.column("across")[slots], fleet.column("cap_db")[slots]
     edge = np.minimum(np.sqrt((cap_db + 1) / (across + 1e-9)), math.pi).astype(np.float32)[:, None]
-    logs = np.log(_ranges_m(fleet, medium, slots, edge * _LOBE, (32, 6)))
+    nodes = np.arange(steps + 1, dtype=np.float32)
+    logs = np.log(_ranges_m(fleet, medium, slots, edge * (nodes / steps), (12, 4)))
     # The logarithm of the range is close to linear in the square of the angle.
-    position = np.minimum(_FOLDED * (_LOBE_STEPS / edge), _LOBE_STEPS)
+    # Where it bends outwards a chord would cut some of the area off, so the ends are lifted.
+    spans = 2 * nodes[1:] - 1
+    slopes = (logs[:, 1:] - logs[:, :-1]) / spans
+    bends = np.maximum((slopes[:, :-1] - slopes[:, 1:]) * spans[1:], 0)
+    logs[:, 1:-1] += bends / 5
+    position = np.minimum(_TURNS[: OUTLINE_POINTS // 2 + 1] * (steps / edge), steps - 1e-3)
     whole = np.floor(position)
     position = whole + (position**2 - whole**2) / (2 * whole + 1)
-    return np.exp(interpolated(logs, np.arange(len(slots))[:, None] * _LOBE.size, position))
+    half_m = np.exp(interpolated(logs, np.arange(len(slots))[:, None] * nodes.size, position))
+    fleet.outlines_m[slots] = half_m.take(_MIRROR, axis=1)
+    return list(slots[bends.max(axis=1) > _BULGE].tolist())
 
 
 def _ranges_m(
@@ -66,15 +83,18 @@ def _ranges_m(
     curve = model.curve(ends.centre_mhz, ends.height_m, height_m, ends.indoor * FREE_SPACE_DB)
     block = np.array([*ends.antenna, *curve, ends.height_m - height_m, budget_db], np.float32)
     block = block[..., None, None]
-    ahead, right = np.cos(turns)[..., None], np.sin(turns)[..., None]
+    reached = (model.along(block[7:-2], _LADDER_M) <= block[-1] - block[6]).sum(axis=-1)
+    beyond_m = _LADDER_M.take(reached, mode="clip")
+    ahead, right = long_ways(np.cos(turns))[..., None], long_ways(np.sin(turns))[..., None]
 
-    def shortfall_db(distance_m: Array) -> Array:
+    def shortfall_db(fraction: Array) -> Array:
+        distance_m = long_ways(beyond_m[..., None] * fraction)
         vector = ahead * distance_m, right * distance_m, block[-2]
         pattern_db = fleet.pattern_db(slots, block[:7], *vector)
         return np.asarray(pattern_db + (model.along(block[7:-2], distance_m) - block[-1]))
 
-    ranges_m = outermost_m(shortfall_db, _NEAREST_M, _FURTHEST_M, rungs, np.float32)
-    return np.maximum(ranges_m, _NEAREST_M)
+    fraction = np.maximum(outermost_m(shortfall_db, _DEEPEST, 1, rungs, np.float32), _DEEPEST)
+    return np.asarray(np.maximum(beyond_m * fraction, _NEAREST_M))
 
 
 def _budget_db(fleet: Fleet, slot: int) -> float:
@@ -97,10 +117,6 @@ def radius_m(fleet: Fleet, slots: Array, turn: Array) -> Array:
     return interpolated(fleet.outlines_m, slots[:, None] * (OUTLINE_POINTS + 2), np.abs(position))
 
 
-def area_km2(outline_m: Array) -> float:
-    return float(np.sum(outline_m[:OUTLINE_POINTS].astype(float) ** 2) * _STEP / 2e6)
-
-
 def compare_coverage(
     conditions: Conditions, before: OnAir, after: OnAir
 ) -> tuple[float, float, float]:
@@ -121,5 +137,5 @@ def compare_coverage(
     points = rings * old_m * np.exp(1j * bearings) - cmath.rect(apart_m, math.radians(bearing_deg))
     seen = np.angle(points) - math.radians(after.station.antenna.azimuth_deg)
     covered = np.abs(points) <= radius_m(fleet, np.ones(_RINGS, np.intp), seen)
-    before_m, after_m = fleet.column("reach_m")[:2].tolist()
+    before_m, after_m = fleet.reach_m[:2].tolist()
     return float(np.average(covered.mean(axis=0), weights=old_m**2)), before_m, after_m

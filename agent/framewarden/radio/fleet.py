@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ from framewarden.model.frame import Frame, OtherFrame
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.station import FixedReceiver, Station
 from framewarden.radio.antenna import cuts_of, own_angles, sector_loss_db, shape_of, table_loss_db
-from framewarden.radio.arrays import Array, Values
+from framewarden.radio.arrays import Array
 from framewarden.radio.corrections import correction_losses, k1_loss_db
 from framewarden.radio.frames import Shape, timeline
 from framewarden.radio.geodesy import place
 
 OUTLINE_POINTS = 360
+ANTENNA = slice(6, 13)  # of Ends
 _NARROW_DEG, _STEEP_DEG = 30, 15
 _NO_FRAME = OtherFrame()
 
@@ -61,7 +63,6 @@ class Ends(NamedTuple):
     filter_db: Array
     priority: Array
     target_db: Array
-    reach_m: Array  # the furthest point of its coverage
 
     @property
     def place(self) -> tuple[Array, ...]:
@@ -69,7 +70,10 @@ class Ends(NamedTuple):
 
     @property
     def antenna(self) -> tuple[Array, ...]:
-        return self[6:13]
+        return self[ANTENNA]
+
+
+_ROWS = {name: row for row, name in enumerate(Ends._fields)}
 
 
 def station_of(entry: Neighbour) -> Station | FixedReceiver:
@@ -89,10 +93,11 @@ class Fleet:
         self.data = np.zeros((len(Ends._fields), 0))
         # Metres at each degree clockwise from the azimuth, and two more that close the ring.
         self.outlines_m = np.zeros((0, OUTLINE_POINTS + 2), np.float32)
+        self.reach_m = np.zeros(0)  # the furthest point of each outline
         self.stations: dict[int, Station | FixedReceiver] = {}
         self.cuts: dict[int, Array] = {}
         self.shapes: list[Shape] = []
-        self._corrections: dict[int, Corrections] = {}
+        self.corrections: dict[int, Corrections] = {}
         self._parties = parties(conditions)
         self._operators: dict[str, int] = {}
         self._shape_numbers: dict[Shape, int] = {}
@@ -103,24 +108,26 @@ class Fleet:
         return Ends(*self.data.take(slots, axis=1))
 
     def column(self, field: str) -> Array:
-        return self.data[Ends._fields.index(field)]  # type: ignore[no-any-return]
+        return self.data[_ROWS[field]]  # type: ignore[no-any-return]
 
     def put(self, entries: Mapping[int, Neighbour]) -> None:
         if (missing := max(entries) + 1 - len(self.outlines_m)) > 0:
             more = missing + len(self.outlines_m) // 4
             self.data = np.pad(self.data, ((0, 0), (0, more)))
+            self.reach_m = np.pad(self.reach_m, (0, more))
             self.outlines_m = np.pad(self.outlines_m, ((0, more), (0, 0)))
-        frames: dict[tuple[Frame, int | None], tuple[float, ...]] = {}
-        rows = np.array([self._row(slot, entry, frames) for slot, entry in entries.items()]).T
+        frames: dict[object, tuple[float, ...]] = {}
+        values = chain.from_iterable(self._row(*item, frames) for item in entries.items())
+        rows = np.fromiter(values, float).reshape(len(entries), -1).T
         self.data[:, list(entries)] = np.concatenate([place(rows[0], rows[1]), rows[2:]])
 
     def _row(
-        self, slot: int, entry: Neighbour, frames: dict[tuple[Frame, int | None], tuple[float, ...]]
+        self, slot: int, entry: Neighbour, frames: dict[object, tuple[float, ...]]
     ) -> tuple[float, ...]:
         station = self.stations[slot] = station_of(entry)
         antenna, carrier, rules = station.antenna, station.carrier, self.rules
         self.cuts.pop(slot, None)
-        self._corrections.pop(slot, None)
+        self.corrections.pop(slot, None)
         pattern, intricate = antenna.pattern, False
         if type(pattern) is SectorPattern:
             intricate = pattern.beamwidth_deg < _NARROW_DEG or abs(antenna.tilt_deg) > _STEEP_DEG
@@ -134,14 +141,15 @@ class Fleet:
             clock = _NO_FRAME, None
             limit = entry.limit_dbm_per_mhz, entry.filter_loss_db
             rest = (0, 0, 0, 0, 0, *limit, self._top_priority, rules.du_target_db)
-        if (timing := frames.get(clock)) is None:
-            timing = frames[clock] = self._timing_fields(*clock)
+        key = clock[1], *vars(clock[0]).values()  # a model's own hash and equality are slow
+        if (timing := frames.get(key)) is None:
+            timing = frames[key] = self._timing_fields(*clock)
         return (
             *(station.position.lat, station.position.lon, *shape_of(antenna)),
             *(antenna.azimuth_deg, antenna.height_m, antenna.gain_dbi, antenna.feeder_loss_db),
-            *(intricate or slot in self._corrections, carrier.centre_mhz, carrier.bandwidth_mhz),
+            *(intricate or slot in self.corrections, carrier.centre_mhz, carrier.bandwidth_mhz),
             self._operators.setdefault(station.operator, len(self._operators)),
-            *(self._parties.get(station.operator, 0), *timing, *rest, 0),
+            *(self._parties.get(station.operator, 0), *timing, *rest),
         )
 
     def _timing_fields(self, frame: Frame, bound_ns: int | None) -> tuple[float, ...]:
@@ -154,7 +162,7 @@ class Fleet:
     def _station_fields(self, slot: int, station: Station) -> tuple[float, ...]:
         rules, least_db = self.rules, 0.0
         if corrections := station.corrections:
-            self._corrections[slot] = corrections
+            self.corrections[slot] = corrections
             least_db = k1_loss_db(corrections.k1, station.antenna.height_m) if corrections.k1 else 0
         budget, wimax = rules.budget, station.frame.technology == "wimax"
         service, target_db = rules.services.get(station.service), station.policy.du_target_db
@@ -184,16 +192,14 @@ class Fleet:
 
     def correction_db(
         self, slots: Array, ahead: Array, right: Array, victim_height_m: Array
-    ) -> Values:
+    ) -> Array:
         """K1 to K4 of each transmitting mast; a slot of -1 has none."""
-        if not (corrected := _among(self._corrections, slots)):
-            return 0.0
-        loss_db = np.zeros_like(ahead)
-        for slot in corrected:
+        loss_db = np.zeros(ahead.shape)
+        for slot in _among(self.corrections, slots):
             station, rows = self.stations[slot], slots == slot
             turn_deg = np.arctan2(right[rows], ahead[rows]) * (180 / math.pi)
             loss_db[rows] = correction_losses(
-                self._corrections[slot],
+                self.corrections[slot],
                 frequency_mhz=station.carrier.centre_mhz,
                 height_m=station.antenna.height_m,
                 azimuth_deg=station.antenna.azimuth_deg + turn_deg,

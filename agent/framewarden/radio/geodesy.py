@@ -36,7 +36,7 @@ def between(a: Place, b: Place) -> tuple[Array, Array, Array]:
     there = np.arctan2(east, cos_a * rise - sin_a * outward)
     back = np.arctan2(-axis_a * sin_turn, -cos_b * rise - sin_b * (axis_a * cos_turn - axis_b))
     distance_m = 2 * _MEAN_RADIUS_M * np.arcsin(np.minimum(half_chord, 1))
-    return distance_m, np.degrees(there) % 360, np.degrees(back) % 360
+    return distance_m, np.degrees(there) + 360 * (there < 0), np.degrees(back) + 360 * (back < 0)
 
 
 def distance_and_bearing(a: Position, b: Position) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framewarden.radio.arrays import Array, blocks, pick, quick_arctan2
+from framewarden.radio.arrays import Array, blocks, long_ways, pick, quick_arctan2
 from framewarden.radio.coverage import radius_m
 from framewarden.radio.fleet import Fleet
 from framewarden.radio.medium import Medium
@@ -38,7 +38,7 @@ def _spread(count: int) -> Array:
     return np.array(sorted(np.linspace(-1, 1, count), key=abs), np.float32)
 
 
-_COARSE, _FINE = _ring(30), _ring(360, 40)
+_COARSE, _FINE = _ring(24), _ring(360, 40)
 _ALONG, _ACROSS = _spread(17), _spread(9)
 
 
@@ -48,17 +48,15 @@ class Scene(NamedTuple):
     mast: Array  # slots
     corrected: Array  # the mast's slot where it transmits, or -1
     area: Array  # slots
-    numbers: Array  # float32 rows: the five below, the antenna's seven, then the medium's curve
+    # Single-precision rows: the distance between the two stations; the turn from the mast's azimuth
+    # to the other station, and back; the mast's height above the handset; the handset's height;
+    # the antenna's seven; the medium's curve.
+    numbers: Array
 
-    def rows(self, index: Array | slice) -> "Scene":
+    def rows(self, index: Array) -> "Scene":
+        if len(index) == len(self.mast):
+            return self
         return Scene(*(field[..., index] for field in self))
-
-
-def scene_numbers(
-    distance_m: Array, at_mast: Array, at_area: Array, down_m: Array, handset_m: Array, *rest: Array
-) -> Array:
-    """`at_mast` is the turn from the mast's azimuth to the area's centre; `at_area`, back."""
-    return np.array([distance_m, at_mast, at_area, down_m, handset_m, *rest], np.float32)
 
 
 class MastSearch:
@@ -71,11 +69,11 @@ class MastSearch:
     def worst_points(self, scene: Scene) -> Array:
         """Rows of loss, ahead and right."""
         intricate = self._fleet.column("intricate")
-        reach_m = self._fleet.column("reach_m")[scene.area]
+        reach_m = self._fleet.reach_m[scene.area]
         gap_m = scene.numbers[0] - reach_m
         near = gap_m < np.maximum(_FLAT_RUN * np.abs(scene.numbers[3]), _NEAR_M)
         detailed = intricate[scene.mast] > 0
-        fine = detailed | (intricate[scene.area] > 0) | (gap_m < np.maximum(reach_m / 2, _NEAR_M))
+        fine = detailed | (intricate[scene.area] > 0) | (gap_m < reach_m / 2 + self._nearest_m)
         best = np.empty((3, len(gap_m)), np.float32)
         for chosen, ring, zooms in ((~fine, _COARSE, 1), (fine, _FINE, 2)):
             index = chosen.nonzero()[0]
@@ -94,18 +92,21 @@ class MastSearch:
         numbers = scene.numbers[..., None]
         loss_db = self._fleet.pattern_db(scene.mast, numbers[5:12], ahead, right, numbers[3])
         loss_db += self._medium.loss_db(numbers[12:], distance_m)
-        return loss_db + self._fleet.correction_db(scene.corrected, ahead, right, numbers[4])
+        if self._fleet.corrections:
+            loss_db += self._fleet.correction_db(scene.corrected, ahead, right, numbers[4])
+        return loss_db
 
     def _on_edge(self, scene: Scene, ring: _Ring, zooms: int) -> Array:
         apart_m, at_mast, at_area = scene.numbers[:3, :, None]
         centre_ahead, centre_right = apart_m * np.cos(at_mast), apart_m * np.sin(at_mast)
         turns = ring.turns
         for zoom in range(zooms + 1):
-            out_m, heading = radius_m(self._fleet, scene.area, at_area + turns), at_mast + turns
+            out_m = radius_m(self._fleet, scene.area, long_ways(at_area + turns))
+            heading = long_ways(at_mast + turns)
             ahead = centre_ahead - out_m * np.cos(heading)
             right = centre_right - out_m * np.sin(heading)
             distance_m = np.sqrt(ahead**2 + right**2)
-            if distance_m.min() < self._nearest_m:
+            if ring is _FINE and distance_m.min() < self._nearest_m:
                 ahead[distance_m == 0] = 1
                 push = np.maximum(self._nearest_m / np.hypot(ahead, right), 1)
                 ahead, right = ahead * push, right * push
@@ -152,7 +153,7 @@ def _covers(fleet: Fleet, area: Array, turn: Array, x_m: Array, y_m: Array) -> A
 
 def gaps_m(fleet: Fleet, a: Array, b: Array, apart_m: Array, at_a: Array, at_b: Array) -> Array:
     """The least distance between two areas. `at_a` is the turn from a's azimuth to b."""
-    reach_m, intricate = fleet.column("reach_m"), fleet.column("intricate")
+    reach_m, intricate = fleet.reach_m, fleet.column("intricate")
     detailed = intricate[a] + intricate[b] > 0
     close = apart_m < 1.2 * (reach_m[a] + reach_m[b])
     counts = np.where(detailed, 180, np.where(close, 72, 20))
@@ -160,7 +161,7 @@ def gaps_m(fleet: Fleet, a: Array, b: Array, apart_m: Array, at_a: Array, at_b: 
     gap_m = np.empty(len(a))
     for count in set(counts.tolist()):
         index = (counts == count).nonzero()[0]
-        for rows in blocks(len(index), count * count // 4):
+        for rows in blocks(len(index), count * count // 2):
             some = index[rows]
             gap_m[some] = _gap_m(fleet, a[some], b[some], numbers[:, some], count, close[some])
     return gap_m
@@ -172,21 +173,23 @@ def _gap_m(fleet: Fleet, a: Array, b: Array, numbers: Array, count: int, close: 
     areas, facing = np.concatenate([a, b]), numbers[1:].reshape(-1, 1)
     gap = 2 * math.pi / count
     turns = np.zeros_like(facing) + gap * np.arange(count, dtype=np.float32)
-    overlap = np.zeros(half, bool)
-    for zoom in range(3 if count > 20 else 2):
+    overlap, may_overlap = np.zeros(half, bool), close.any()
+    rounds = 3 if count > 20 else 2
+    for zoom in range(rounds):
         out_m = radius_m(fleet, areas, facing + turns)
         x_m, y_m = out_m * np.cos(turns), out_m * np.sin(turns)  # x points at the other station
-        if close.any():
+        if may_overlap:
             seen = np.concatenate([apart_m, apart_m]) - x_m, -y_m
             others = np.roll(areas, half), np.roll(facing, half, axis=0)
             inside = np.asarray(_covers(fleet, *others, *seen).any(axis=1))
             overlap |= inside[:half] | inside[half:]
             if zoom == 0 and overlap.all():
                 return np.zeros(half)
-        along = (apart_m - x_m[:half])[:, :, None] - x_m[half:, None]
-        aside = y_m[:half, :, None] + y_m[half:, None]
-        squares = (along**2 + aside**2).reshape(half, -1)
-        least = squares.argmin(axis=1)
-        turns = pick(np.concatenate(np.divmod(least, turns.shape[1])), turns).T + gap * _ALONG
-        gap /= _ALONG.size // 2
-    return np.asarray(np.sqrt(pick(least, squares)[0]) * ~overlap)
+        squares = np.square(x_m[:half, :, None] + x_m[half:, None] - apart_m[..., None])
+        squares += np.square(y_m[:half, :, None] + y_m[half:, None])
+        squares = squares.reshape(half, -1)
+        if zoom + 1 < rounds:
+            least = squares.argmin(axis=1)
+            turns = pick(np.concatenate(np.divmod(least, turns.shape[1])), turns).T + gap * _ALONG
+            gap /= _ALONG.size // 2
+    return np.asarray(np.sqrt(squares.min(axis=1)) * ~overlap)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from framewarden.radio.arrays import Array
-from framewarden.radio.fleet import Fleet
+from framewarden.radio.fleet import ANTENNA, Ends, Fleet
 from framewarden.radio.frames import delay_ticks, room_ticks
 from framewarden.radio.geodesy import between
-from framewarden.radio.handsets import MastSearch, Scene, gaps_m, scene_numbers
+from framewarden.radio.handsets import MastSearch, Scene, gaps_m
 from framewarden.radio.medium import Medium
 
 BS_BS, BS_UE, UE_BS, UE_UE = range(4)  # places in KINDS
@@ -44,8 +44,11 @@ class Links:
     def __init__(self, fleet: Fleet, medium: Medium, tx: Array, rx: Array, kind: Array) -> None:
         self.fleet, self.medium = fleet, medium
         self.tx_slots, self.rx_slots, self.kind = tx, rx, kind
-        self.tx, self.rx = fleet.ends(tx), fleet.ends(rx)
+        tx_data, rx_data = fleet.data.take(tx, axis=1), fleet.data.take(rx, axis=1)
+        self.tx, self.rx = Ends(*tx_data), Ends(*rx_data)
+        self._tx_antenna, self._rx_antenna = tx_data[ANTENNA], rx_data[ANTENNA]
         self.from_mast, self.to_mast = kind < UE_BS, (kind & 1) == 0
+        self._indoor_ends = self.tx.indoor * self.from_mast + self.rx.indoor * self.to_mast
         self.apart_m, there_deg, back_deg = between(self.tx.place, self.rx.place)
         self._tx_turn = (there_deg - self.tx.azimuth_deg) * _RADIANS
         self._rx_turn = (back_deg - self.rx.azimuth_deg) * _RADIANS
@@ -69,19 +72,18 @@ class Links:
             ]
         )
         room = np.empty(len(pairs))
-        for pair in set(pairs.tolist()):
-            aggressor, victim = divmod(int(pair), len(shapes))
+        for pair in np.bincount(pairs.astype(np.intp)).nonzero()[0].tolist():
+            aggressor, victim = divmod(pair, len(shapes))
             rows = pairs == pair
             room[rows] = np.minimum(*room_ticks(shapes[aggressor], shapes[victim], lateness[rows]))
         return room[: len(delay)], room[len(delay) :]
 
     def walls(self) -> Array:
-        walls = self.tx.indoor * self.from_mast + self.rx.indoor * self.to_mast
-        one_building = (walls == 2) & (self.apart_m < self.fleet.rules.propagation.same_building_m)
-        return np.asarray(walls * ~one_building)
+        near = self.apart_m < self.fleet.rules.propagation.same_building_m
+        return np.where((self._indoor_ends == 2) & near, 0, self._indoor_ends)
 
     def indoor(self) -> Array:
-        return np.asarray(self.tx.indoor * self.from_mast + self.rx.indoor * self.to_mast > 0)
+        return np.asarray(self._indoor_ends > 0)
 
     def curve(self, tx_height_m: Array, rx_height_m: Array, airborne: Array) -> Array:
         heights_m = tx_height_m, rx_height_m
@@ -94,7 +96,7 @@ class Links:
         count = len(self.kind)
         is_mast = np.concatenate([self.from_mast, self.to_mast])
         slots = np.where(is_mast, np.concatenate([self.tx_slots, self.rx_slots]), -1)
-        shape = np.concatenate([self.tx.antenna, self.rx.antenna], axis=1)[..., None]
+        shape = np.concatenate([self._tx_antenna, self._rx_antenna], axis=1)[..., None]
         turn = np.concatenate([stand.tx_turn, stand.rx_turn])[:, None]
         fall_m = stand.tx_height_m - stand.rx_height_m
         # Masts on one spot have no bearing: each is taken to look straight at the other.
@@ -107,7 +109,7 @@ class Links:
             slots[:count], ahead[:count], right[:count], stand.rx_height_m[:, None]
         )
         path_db = self.medium.loss_db(curve[..., None], distance_m)
-        return Losses(pattern_db[:count], correction_db + 0 * path_db, path_db, pattern_db[count:])
+        return Losses(pattern_db[:count], correction_db, path_db, pattern_db[count:])
 
     def worst(self) -> Array:
         """Rows of the total loss and then of Stand, with every handset at its worst point."""
@@ -139,7 +141,8 @@ class Links:
 
     def _unsearched(self, tx_m: Array, rx_m: Array, airborne: Array) -> Array:
         nearest_m = self.fleet.rules.handset.nearest_mast_m * ~self.to_mast
-        distance_m = np.maximum(self.apart_m - self.rx.reach_m * ~self.to_mast, nearest_m)
+        reach_m = self.fleet.reach_m[self.rx_slots] * ~self.to_mast
+        distance_m = np.maximum(self.apart_m - reach_m, nearest_m)
         loss_db = self.medium.loss_db(self.curve(tx_m, rx_m, airborne), distance_m)
         rounding_db = 0.05  # of the search's single precision
         return np.array([loss_db + self.tx.constant_db + self.tx.least_correction_db - rounding_db])
@@ -156,20 +159,24 @@ class Links:
             stand.distance_m[index] = np.maximum(np.hypot(ahead, right), nearest_m)
             stand.tx_turn[index] = stand.rx_turn[index] = np.arctan2(right, ahead)
         if (index := (self.kind == UE_UE).nonzero()[0]).size:
-            slots = self.tx_slots[index], self.rx_slots[index]
-            turns = self._tx_turn[index], self._rx_turn[index]
-            gap_m = gaps_m(self.fleet, *slots, self.apart_m[index], *turns)
+            tx, rx = self.tx_slots[index].tolist(), self.rx_slots[index].tolist()
+            # A link that is followed by its reverse has the same gap.
+            step = 2 if (tx[::2], rx[::2]) == (rx[1::2], tx[1::2]) else 1
+            some = index[::step]
+            slots = self.tx_slots[some], self.rx_slots[some]
+            turns = self._tx_turn[some], self._rx_turn[some]
+            gap_m = gaps_m(self.fleet, *slots, self.apart_m[some], *turns).repeat(step)
             stand.distance_m[index] = np.maximum(gap_m, self.fleet.rules.handset.nearest_handset_m)
         total_db = self.losses(stand, curve, stand.distance_m[:, None]).total_db[:, 0]
         return np.array([total_db, *stand])
 
     def _scene(self, stand: Stand, curve: Array) -> Scene:
-        tx_side = np.array([self._tx_turn, stand.tx_height_m, self.tx_slots, *self.tx.antenna])
-        rx_side = np.array([self._rx_turn, stand.rx_height_m, self.rx_slots, *self.rx.antenna])
+        tx_side = np.array([self._tx_turn, stand.tx_height_m, self.tx_slots])
+        rx_side = np.array([self._rx_turn, stand.rx_height_m, self.rx_slots])
         mast = np.where(self.from_mast, tx_side, rx_side)
-        area = np.where(self.from_mast, rx_side[:3], tx_side[:3])
-        numbers = scene_numbers(
-            self.apart_m, mast[0], area[0], mast[1] - area[1], area[1], *mast[3:], *curve
-        )
+        area = np.where(self.from_mast, rx_side, tx_side)
+        antenna = np.where(self.from_mast, self._tx_antenna, self._rx_antenna)
+        layout = [self.apart_m, mast[0], area[0], mast[1] - area[1], area[1]]
+        numbers = np.concatenate([layout, antenna, curve], dtype=np.float32)
         corrected = np.where(self.from_mast, self.tx_slots, -1)
         return Scene(mast[2].astype(np.intp), corrected, area[2].astype(np.intp), numbers)
