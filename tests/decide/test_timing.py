@@ -78,6 +78,9 @@ class TestTheStationsOwnWord:
         verdict = Watch(declared_locked=True).poll(MUTE)
         assert (verdict.verdict, verdict.declared, verdict.source) == ("within", True, "site file")
 
+    def test_values_from_a_file_are_declared(self):
+        assert Watch().poll(LOCKED.model_copy(update={"live": False})).declared
+
     def test_a_station_with_no_driver_is_taken_as_written(self):
         watch = Watch(has_driver=False, poll_s=60)
         verdict = watch.poll(times=100)

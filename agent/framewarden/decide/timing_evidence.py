@@ -157,6 +157,7 @@ class Evidence:
             at_ns,
             offset_ns,
             abs(offset_ns) + uncertainty_ns,
+            declared=not reading.live,
         )
 
     def _assumed(self, source: str, reason: str) -> Finding:

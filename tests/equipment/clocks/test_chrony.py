@@ -1,3 +1,4 @@
+import asyncio
 import signal
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 from framewarden.equipment.clocks.chrony import parse_reports
 from framewarden.equipment.driver import DeviceError
 from tests.support.clocks import captures, chronyd, clock, may_set_clock, read_until
+from tests.support.machine import wait_until
 from tests.support.timing import LOCKED, verdict_from
 
 TRACKING = "50505300,PPS,1,1.0,{},0,0,0,0,0,0.000000001,0.000000114,1.0,{}\n#,*,PPS,0,0,{},1,0,0,0"
@@ -123,14 +125,15 @@ async def test_a_fake_chronyc_that_hangs_or_babbles_is_ended(
     async with clock(type="chrony", address=str(tmp_path / "sock"), timeout_s=1) as chrony:
         with pytest.raises(DeviceError, match=problem):
             await chrony.read()
-    assert not Path("/proc", (tmp_path / "pid").read_text().strip()).exists()
+    process = Path("/proc", (tmp_path / "pid").read_text().strip())
+    await asyncio.to_thread(wait_until, lambda: not process.exists(), "the program ends")
 
 
 async def test_a_frozen_chronyd_is_no_answer_and_leaves_no_sockets_behind():
     with chronyd(behind_s=0) as daemon:
         daemon.process.send_signal(signal.SIGSTOP)
-        async with clock(type="chrony", address=daemon.address, timeout_s=0.4) as chrony:
-            with pytest.raises(DeviceError, match="no answer"):
+        async with clock(type="chrony", address=daemon.address, timeout_s=3) as chrony:
+            with pytest.raises(DeviceError, match="Cannot talk"):
                 await chrony.read()
         daemon.process.send_signal(signal.SIGCONT)
         assert not list(Path(daemon.address).parent.glob("chronyc*"))

@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 
-from framewarden.equipment.clocks.program import run_program
+from framewarden.equipment.clocks.query import query
 from framewarden.equipment.driver import DeviceError
 from framewarden.model.timing import ChronySettings, ClockSample, split_address, split_seconds
 from framewarden.model.units import NS_PER_S
@@ -15,14 +15,25 @@ _LAST_FOUR_POLLS = 0b1111  # of the reach register
 
 class Chrony:
     def __init__(self, settings: ChronySettings) -> None:
+        # It must give up before it is killed, or it leaves its reply socket behind.
+        self._patience = [f"timeout {max(100, round(settings.timeout_s * 400))}", "retries 0"]
         self._where = ["-h", settings.address]
         if not settings.address.startswith("/"):
             host, port = split_address(settings.address, _PORT)
             self._where = ["-h", host, "-p", str(port)]
 
     async def read(self) -> ClockSample:
-        command = ["chronyc", *self._where, "-n", "-c", "-m", "tracking", "sources"]
-        return parse_reports(await run_program(command, package="chrony"))
+        command = [
+            "chronyc",
+            *self._where,
+            "-n",
+            "-c",
+            "-m",
+            *self._patience,
+            "tracking",
+            "sources",
+        ]
+        return parse_reports(await query(command, package="chrony"))
 
     async def close(self) -> None:
         """Nothing stays open between reads."""

@@ -9,8 +9,8 @@ import time
 from collections import deque
 from pathlib import Path
 
-from framewarden.equipment.clocks.program import run_program
 from framewarden.equipment.clocks.ptp_class import accuracy_ns, grandmaster_state
+from framewarden.equipment.clocks.query import query
 from framewarden.equipment.driver import DeviceError
 from framewarden.model.timing import ClockSample, LinuxptpSettings, split_seconds
 from framewarden.model.units import NS_PER_S
@@ -53,7 +53,7 @@ class Linuxptp:
         command = ["pmc", "-u", "-b", "0", "-d", str(self._settings.domain)]
         command += ["-s", str(socket), "-i", str(reply_path)]
         try:
-            return await run_program([*command, *(f"GET {n}" for n in _DATA_SETS)], "linuxptp")
+            return await query([*command, *(f"GET {n}" for n in _DATA_SETS)], "linuxptp")
         finally:
             reply_path.unlink(missing_ok=True)
 
