@@ -9,12 +9,11 @@ import pytest
 import yaml
 
 from framewarden.lab.station import Object, Sync
-from tests.support.daemon import Daemon
+from tests.support.daemon import POWER, Daemon, await_power
 from tests.support.machine import EXAMPLES, free_port, require_program, wait_until
 from tests.support.sites import farm_data, town_data
 from tests.support.snmpd import V3_USER, snmpd
 
-POWER = int(Object.POWER_TENTH_DBM)
 ADJACENT = town_data(carrier={"centre_mhz": 2565}, service="national")
 # Far enough for its handsets, but not for its mast once the frames collide.
 SMALL_TOWN = town_data(coverage_radius_m=300, carrier={"power_dbm": 20})
@@ -23,10 +22,6 @@ SMALL_TOWN = town_data(coverage_radius_m=300, carrier={"power_dbm": 20})
 def farm_daemon(folder, station, *, farm=None, **changes):
     stations = [farm_data(driver=station.driver, **farm or {})]
     return Daemon(folder / "farm", **{"mode": "enforce", "stations": stations} | changes)
-
-
-def await_power(station, tenth_dbm):
-    wait_until(lambda: station.get(POWER) == tenth_dbm, f"power {tenth_dbm / 10} dBm")
 
 
 def example(name, broker):
@@ -163,7 +158,7 @@ def test_a_dead_station_delays_no_other(tmp_path, station):
             assert farm.request("/readyz") == (503, "waiting for station dead\n")
             assert farm.request("/healthz")[0] == 200
         finally:
-            farm.__exit__()
+            farm.stop()
         assert farm.process.returncode == 0
 
 

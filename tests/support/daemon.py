@@ -10,11 +10,17 @@ from contextlib import ExitStack
 from prometheus_client.parser import text_string_to_metric_families
 
 from framewarden.daemon import journal
+from framewarden.lab.station import Object
 from tests.support.machine import free_port, port_is_open, running, wait_until
 from tests.support.sites import merged, write_site
 
+POWER = int(Object.POWER_TENTH_DBM)
 QUICK = {"poll_interval_s": 0.1, "enforcement": {"restore_after_s": 0.5, "retry_after_s": 0.2}}
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def await_power(station, tenth_dbm):
+    wait_until(lambda: station.get(POWER) == tenth_dbm, f"power {tenth_dbm / 10} dBm")
 
 
 class Daemon:
@@ -32,11 +38,11 @@ class Daemon:
         try:
             return self.start()
         except BaseException:
-            self._stack.close()
+            self.stop()
             raise
 
     def __exit__(self, *_):
-        self._stack.close()
+        self.stop()
         print(self.log)  # pytest shows it when the test fails
 
     def write(self, **changes):
@@ -53,6 +59,9 @@ class Daemon:
     def _ready(self):
         assert self.process.poll() is None, self.log
         return port_is_open(self.port) and self.request("/readyz")[0] == 200
+
+    def stop(self):
+        self._stack.close()
 
     def kill(self):
         self.process.kill()
@@ -92,12 +101,16 @@ class Daemon:
     def await_clear(self, name):
         wait_until(lambda: name not in self.alarms(), f"the end of {name}")
 
+    def metrics(self, name, **labels):
+        return [
+            sample.value
+            for family in text_string_to_metric_families(self.request("/metrics")[1])
+            for sample in family.samples
+            if sample.name == f"framewarden_{name}" and labels.items() <= sample.labels.items()
+        ]
+
     def metric(self, name, **labels):
-        for family in text_string_to_metric_families(self.request("/metrics")[1]):
-            for sample in family.samples:
-                if sample.name == f"framewarden_{name}" and labels.items() <= sample.labels.items():
-                    return sample.value
-        return None
+        return next(iter(self.metrics(name, **labels)), None)
 
     def await_polls(self, count):
         """For showing that something does not happen."""

@@ -1,0 +1,8 @@
+"""Every benchmark, each in a process of its own."""
+
+import subprocess
+import sys
+
+for name in ("hata", "interference", "areas", "monte_carlo", "reaction", "footprint", "scale"):
+    print(f"\n== {name}", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
