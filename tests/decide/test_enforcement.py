@@ -247,6 +247,20 @@ def test_a_station_that_can_only_be_stopped_is_stopped_and_says_so():
     assert "start it by hand" in bench.decision.failure
 
 
+def test_a_muted_station_gets_its_power_back_after_a_restart():
+    bench = Bench(FakeStation(power_dbm=33))
+    bench.hear(must_be_off="moved")
+    bench.station.power_dbm = None
+    bench.poll(3)
+    bench.restart()
+    bench.station.rf_writes = "queue"
+    bench.poll(11, must_be_off=None)
+    bench.station.power_dbm, bench.station.rf_on = 0, True  # its driver forgot the gain
+    bench.poll(15)
+    assert bench.writes == ["rf-off", "rf-on", 33]
+    assert bench.state.custody == Custody()
+
+
 def test_with_no_control_it_can_only_alarm():
     bench = cut_bench(FakeStation(controls=Controls(note="writes need the opt-in")))
     assert bench.writes == []

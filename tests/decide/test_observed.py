@@ -19,6 +19,11 @@ def test_a_lost_link_is_full_power_never_rf_off():
     assert seen.station.frame.offset_ts == 0
 
 
+def test_what_a_file_says_is_declared_not_measured():
+    seen = observe(farm(), Reading(rf_on=False, frame={"config": 1}, live=False), reachable=True)
+    assert (seen.station.frame.config, seen.rf_on, seen.measured) == (1, True, ())
+
+
 def test_another_technology_keeps_only_the_written_offset():
     seen = observe(farm(), Reading(frame=NR), reachable=True)
     assert seen.station == farm(frame=NR | {"offset_ts": 59872})

@@ -46,11 +46,14 @@ def same_power(a_dbm: float | None, b_dbm: float | None, steps: PowerSteps | Non
 def intend(custody: Custody, action: Action, reading: Reading) -> Custody:
     earlier = tuple(other for other in custody.unconfirmed if other != action)
     changes: dict[str, object] = {"unconfirmed": (*earlier, action)[-_MAX_UNCONFIRMED:]}
-    if action.kind == "cut" and custody.original_dbm is None:
+    # Some devices go off by losing their power setting, so that is remembered too.
+    if action.kind in ("cut", "rf-off") and custody.original_dbm is None:
         changes |= {"original_dbm": reading.power_dbm, "seen_dbm": reading.power_dbm}
     # Unless we saw it on, it may be its operator who has it off.
     if action.kind == "rf-off" and reading.rf_on:
         changes["switched_off"] = True
+    if action.kind == "rf-on" and reading.power_dbm is None:
+        changes["seen_dbm"] = None  # whatever it comes back at is our doing
     return custody.model_copy(update=changes)
 
 
@@ -75,9 +78,9 @@ def read_back(custody: Custody, reading: Reading) -> tuple[Custody, Action | Non
             if position > index or (other.power_dbm is not None) != is_power
         )
         changes: dict[str, object] = {"unconfirmed": left}
-        if is_power:
+        if is_power or (custody.seen_dbm is None and custody.original_dbm is not None):
             changes["seen_dbm"] = reading.power_dbm
-        elif action.kind == "rf-on" and not any(other.kind == "rf-off" for other in left):
+        if action.kind == "rf-on" and not any(other.kind == "rf-off" for other in left):
             changes["switched_off"] = False
         return custody.model_copy(update=changes), action
     return custody, None
@@ -101,12 +104,15 @@ def accept_change(custody: Custody, reading: Reading) -> Custody:
 
 
 def release_if_restored(custody: Custody, reading: Reading, licensed_dbm: float) -> Custody:
-    if custody.original_dbm is None or any(a.power_dbm is not None for a in custody.unconfirmed):
+    if custody.original_dbm is None or custody.seen_dbm is None or custody.switched_off:
+        return custody
+    if any(action.power_dbm is not None for action in custody.unconfirmed):
         return custody
     steps = reading.controls.power
-    home_dbm = min(custody.original_dbm, licensed_dbm)
-    homes_dbm = (custody.original_dbm, steps.floor_dbm(home_dbm) if steps else None)
-    if any(same_power(custody.seen_dbm, power_dbm, steps) for power_dbm in homes_dbm):
+    home_dbm = steps.floor_dbm(min(custody.original_dbm, licensed_dbm)) if steps else None
+    if home_dbm is None:
+        home_dbm = custody.original_dbm
+    if custody.seen_dbm > home_dbm or same_power(custody.seen_dbm, home_dbm, steps):
         return custody.model_copy(update={"original_dbm": None, "seen_dbm": None})
     return custody
 

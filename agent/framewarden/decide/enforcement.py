@@ -95,7 +95,8 @@ def _account_for(
     foreign_polls = state.foreign_polls + 1 if custodies.changed_by_others(custody, reading) else 0
     if foreign_polls >= settings.confirm_polls:
         custody, foreign_polls = custodies.accept_change(custody, reading), 0
-    custody = custodies.release_if_restored(custody, reading, situation.licensed_dbm)
+    if not _over_cap(reading, situation) or custody.seen_dbm == custody.original_dbm:
+        custody = custodies.release_if_restored(custody, reading, situation.licensed_dbm)
     state = replace(state, custody=custody, recent_breaches=breaches, foreign_polls=foreign_polls)
     return state, confirmed
 

@@ -56,7 +56,8 @@ def observe(written: Station, reading: Reading | None, *, reachable: bool) -> Ob
         *(f"antenna.{key}" for key in _reported(reading, "azimuth_deg")),
         *_reported(reading, "power_dbm", "rf_on"),
     )
-    return Observed(station, power_dbm, reading.rf_on is not False, measured, tuple(problems))
+    rf_on = reading.rf_on is not False or not reading.live  # a file cannot show that it is off
+    return Observed(station, power_dbm, rf_on, measured if reading.live else (), tuple(problems))
 
 
 def _reported(reading: Reading, *keys: str) -> dict[str, object]:
