@@ -68,6 +68,7 @@ class Pen:
         style: Any = {
             "font.family": [font for font in fonts[:: 1 if self.language == "en" else -1] if font],
             "font.size": 10,
+            "hatch.linewidth": 0.5,
             "text.parse_math": False,  # a name may hold dollar signs
         }
         with matplotlib.rc_context(style), warnings.catch_warnings():
@@ -78,5 +79,5 @@ class Pen:
 def as_png(figure: Figure) -> bytes:
     """Call it while the figure's context is still open."""
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=150)
+    figure.savefig(picture, format="png", dpi=150, bbox_inches="tight", pad_inches=0.15)
     return picture.getvalue()

@@ -53,7 +53,7 @@ class Mast:
     def ground_m(self, east_m: Array, north_m: Array) -> tuple[Array, Array]:
         """Above the mast's own ground, NaN where unknown; and where the files have a void."""
         if self.terrain is None or self.standing is None:
-            return np.zeros(()), np.zeros((), bool)
+            return np.zeros((), np.float32), np.zeros((), bool)
         surveyed_m = self.terrain.surveyed_m(*self.plane.lat_lon_deg(east_m, north_m))
         return self.terrain.filled_m(surveyed_m) - self.standing.ground_m, np.isnan(surveyed_m)
 
@@ -145,8 +145,9 @@ class _Grid:
         self.void_cells = 0
         for rows in self._blocks(_TERRAIN_BLOCK_CELLS if mast.standing else _FLAT_BLOCK_CELLS):
             progress(f"{station.id}: area at {edge_dbm:g} dBm", rows.start, self._north_m.size)
-            point_m = self._east_m, self._north_m[rows, None]
-            ground_m, void = mast.ground_m(*point_m)
+            ground_m, void = mast.ground_m(self._east_m, self._north_m[rows, None])
+            # Single precision is quicker, and still true to a centimetre at 100 km.
+            point_m = self._east_m.astype(np.float32), self._north_m[rows, None].astype(np.float32)
             margin_db = mast.signal.margin_db(edge_dbm, *point_m, mast.or_mean_m(ground_m))
             self.margin_db[rows] = margin_db
             if void.any():

@@ -33,11 +33,16 @@ _STYLES = {  # bottom first: the fill's opacity, the line's width, and its dashe
     "neighbour_coordination": (0.0, 1.0, "--"),
     "neighbour_coverage": (0.10, 1.0, "-"),
     "coordination": (0.20, 1.6, "--"),
-    "coordination_with_diffraction": (0.18, 0.5, "-"),
+    "coordination_with_diffraction": (0.0, 0.7, "-"),
     "coverage": (0.35, 1.6, "-"),
-    "coverage_with_diffraction": (0.30, 0.5, "-"),
-    "coverage_outside_land": (0.40, 0.0, "-"),
+    "coverage_with_diffraction": (0.0, 0.7, "-"),
+    "coverage_outside_land": (0.0, 0.7, "-"),
     "land": (0.0, 2.0, "-"),
+}
+_HATCHES = {  # these lie on other fills, where one more tint would match no legend
+    "coordination_with_diffraction": "..",
+    "coverage_with_diffraction": "\\\\",
+    "coverage_outside_land": "///",
 }
 _MARKERS = {"station": "^", "neighbour": "s"}
 _HALO = [withStroke(linewidth=3, foreground="white")]
@@ -192,6 +197,7 @@ def _draw_areas(axes: Axes, shown: Sequence[Feature], pen: Pen) -> list[Artist]:
             "edgecolor": COLOURS[kind],
             "linewidth": width,
             "linestyle": dashes,
+            "hatch": _HATCHES.get(kind),
         }
         for feature in drawn:
             axes.add_artist(PathPatch(_path(feature.shape), zorder=order, **style))

@@ -60,7 +60,8 @@ class GeoTiff:
     def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         x, y = map(np.asarray, self._project.transform(lon_deg.tolist(), lat_deg.tolist()))
         with np.errstate(invalid="ignore"):  # a point outside the projection comes back infinite
-            column, row = self._to_pixel * (x, y)
+            a, b, c, d, e, f = self._to_pixel[:6]
+            column, row = a * x + b * y + c, d * x + e * y + f
         inside = np.flatnonzero(
             (column >= 0) & (column <= self._columns) & (row >= 0) & (row <= self._rows)
         )
