@@ -1,5 +1,6 @@
 """The study file: one of four kinds."""
 
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -220,6 +221,7 @@ class FieldStrengthStudy(AnyStudy):
 Study = SeparationStudy | GuardBandStudy | MonteCarloStudy | FieldStrengthStudy
 
 
+@cache
 def study_adapter() -> TypeAdapter[Study]:
     return TypeAdapter(Annotated[Study, Field(discriminator="kind")])
 

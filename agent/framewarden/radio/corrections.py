@@ -95,13 +95,16 @@ def _roof_loss_db(
     distance_m: Array,
     victim_height_m: Array,
 ) -> Array:
-    behind = distance_m > building.distance_m
-    near_m = building.distance_m
-    far_m = np.where(behind, distance_m - near_m, 1.0)
-    ray_m = height_m + (victim_height_m - height_m) * near_m / (near_m + far_m)
-    wavelength_m = LIGHT_M_PER_S / (frequency_mhz * 1e6)
-    v = (building.height_m - ray_m) * np.sqrt(2 / wavelength_m * (1 / near_m + 1 / far_m))
-    return np.where(behind, knife_edge_loss_db(v), 0.0)
+    """From the detour over the roof, which unlike the small-angle form holds close behind it."""
+    roof_m, rise_m = building.height_m - height_m, victim_height_m - height_m
+    detour_m = (
+        np.hypot(building.distance_m, roof_m)
+        + np.hypot(distance_m - building.distance_m, roof_m - rise_m)
+        - np.hypot(distance_m, rise_m)
+    )
+    side = np.sign(roof_m * distance_m - rise_m * building.distance_m)  # above the ray, or below
+    v = side * 2 * np.sqrt(np.abs(detour_m) * frequency_mhz * 1e6 / LIGHT_M_PER_S)
+    return np.where(distance_m > building.distance_m, knife_edge_loss_db(v), 0.0)
 
 
 def _covers(arc: Arc, azimuth_deg: Array) -> Array:

@@ -7,6 +7,8 @@ import typer
 
 from framewarden.cli.options import AsJson
 from framewarden.cli.output import print_json
+from framewarden.cli.saving import check_outputs, save
+from framewarden.model.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
@@ -26,12 +28,15 @@ def study(
 
     loaded = load_study(file)
     if plot:
-        from framewarden.planning.studies.plots import plot_format, save_plot
+        # Before a long run, so that its result is not lost to a slip or a missing extra.
+        from framewarden.planning.studies.plots import picture
 
-        plot_format(plot)
+        if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"{plot}: a plot's name ends in .png, .svg or .pdf")
+        check_outputs([plot], [file])
     result = run(loaded)
     if plot:
-        save_plot(result, plot)
+        save(plot, picture(result, plot.suffix[1:].lower()))
     if as_json:
         print_json(result.as_json())
     else:

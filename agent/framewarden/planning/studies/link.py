@@ -13,7 +13,7 @@ from framewarden.radio.antenna import pattern_loss_db
 from framewarden.radio.arrays import Array, Values
 from framewarden.radio.budget import Budget
 from framewarden.radio.masks import band_mean_db, emission_staircase, sensitivity_staircase
-from framewarden.radio.propagation import _RANGES, PathModel
+from framewarden.radio.propagation import PathModel
 
 MechanismName = Literal["in-band", "blocking"]
 
@@ -54,10 +54,6 @@ class Link:
     @cached_property
     def model(self) -> PathModel:
         return path_model(self.study.model)
-
-    @property
-    def distance_range_m(self) -> tuple[float, float]:
-        return _RANGES[self.model.name][1] if self.model.name in _RANGES else (0, math.inf)
 
     def mechanisms(self, guard_band_mhz: Values | None) -> list[Mechanism]:
         """On the same channel where there is no guard band."""

@@ -3,17 +3,16 @@
 import io
 import math
 import textwrap
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import matplotlib
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from framewarden.model.errors import InputError
+from framewarden.planning.drawing import Pen
 from framewarden.planning.studies.distance import FURTHEST_SEARCHED_M, metres
 from framewarden.planning.studies.field_strength import (
     FieldStrengthResult,
@@ -25,26 +24,16 @@ from framewarden.planning.studies.monte_carlo import QUANTILE, MonteCarloResult
 from framewarden.planning.studies.run import StudyResult
 from framewarden.planning.studies.separation import SeparationResult, worst
 
-_FORMATS = ("png", "svg", "pdf")
-_JAPANESE_FONTS = ("Noto Sans CJK JP", "IPAexGothic", "Hiragino Sans", "Yu Gothic", "Meiryo")
 _MOST_CURVES = 10  # the colour cycle's length
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
-def _style() -> dict[Any, Any]:
-    installed = font_manager.fontManager.get_font_names()
-    return {
-        "font.family": ["DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)],
-        "text.parse_math": False,  # a name with dollar signs stays text
-        "axes.grid": True,
-        "grid.alpha": 0.3,
-        "legend.fontsize": "small",
-    }
-
-
-def plot(result: StudyResult) -> Figure:
-    with matplotlib.rc_context(_style()):
-        figure = Figure(figsize=(10, 5.5), dpi=120, layout="constrained")
+@contextmanager
+def _drawn(result: StudyResult) -> Iterator[Figure]:
+    with (
+        Pen("en").figure(10, 5.5) as figure,
+        matplotlib.rc_context({"axes.grid": True, "grid.alpha": 0.3, "legend.fontsize": "small"}),
+    ):
         if isinstance(result, SeparationResult):
             _distance_curves(figure.add_subplot(), result)
         elif isinstance(result, GuardBandResult):
@@ -55,25 +44,19 @@ def plot(result: StudyResult) -> Figure:
             _field(figure, result)
         lines = (textwrap.fill(text, 110) for text in (result.title, result.headline))
         figure.suptitle("\n".join(lines), fontsize="medium")
-    return figure
+        yield figure
 
 
-def plot_format(path: Path) -> str:
-    """Checked before a long run, so that its result is not lost to a slip."""
-    if (suffix := path.suffix[1:].lower()) not in _FORMATS:
-        raise InputError(f"{path}: a plot's name ends in .{', .'.join(_FORMATS)}")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}")
-    return suffix
+def plot(result: StudyResult) -> Figure:
+    with _drawn(result) as figure:
+        return figure
 
 
-def save_plot(result: StudyResult, path: Path) -> None:
-    picture = io.BytesIO()
-    plot(result).savefig(picture, format=plot_format(path))
-    try:
-        path.write_bytes(picture.getvalue())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+def picture(result: StudyResult, file_format: str) -> bytes:
+    content = io.BytesIO()
+    with _drawn(result) as figure:
+        figure.savefig(content, format=file_format, dpi=150)
+    return content.getvalue()
 
 
 def _limit_line(axes: Axes, level: float = 0) -> None:
@@ -91,7 +74,7 @@ def _distance_curves(axes: Axes, result: SeparationResult) -> None:
     pairs = sorted(result.pairs, key=lambda pair: -worst(pair.needs).separation.severity)
     shown = [(pair, worst(pair.needs).separation) for pair in pairs[:_MOST_CURVES]]
     marks_m = [max(found.bound_m, 1) for _, found in shown] + [result.study.distance_m or 100]
-    nearest_m, furthest_m = pairs[0].link.distance_range_m
+    nearest_m, furthest_m = pairs[0].link.model.distance_range_m
     distance_m = np.geomspace(
         max(nearest_m, min(marks_m) / 10, 0.1),
         min(furthest_m, FURTHEST_SEARCHED_M, max(marks_m) * 10),
@@ -164,5 +147,5 @@ def _field(figure: Figure, result: FieldStrengthResult) -> None:
     ct_db = field_terms(study, around_deg, far_m)["ct_db"]
     rose = figure.add_subplot(1, 5, (4, 5), projection="polar", theta_offset=np.pi / 2)
     rose.plot(np.radians(around_deg), ct_db)
-    rose.set(theta_direction=-1, ylim=(ct_db.min() - 10, max(0, ct_db.max()) + 1))
+    rose.set(theta_direction=-1, ylim=(ct_db.min() - 10, ct_db.max() + 3))
     rose.set_title(f"Ct at {metres(far_m)} by bearing, dB", fontsize="medium")

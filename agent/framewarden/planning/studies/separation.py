@@ -33,7 +33,7 @@ class Need:
 
 
 def need(link: Link, mechanism: Mechanism, distance_m: float | None) -> Need:
-    nearest_m, furthest_m = link.distance_range_m
+    nearest_m, furthest_m = link.model.distance_range_m
     rise_m = link.interferer.height_m - link.victim.height_m
     if abs(rise_m) < NEAREST_M:
         nearest_m = max(nearest_m, NEAREST_M)
