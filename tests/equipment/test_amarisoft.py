@@ -131,6 +131,7 @@ async def test_the_nr_pattern_comes_from_the_file_and_the_carrier_from_the_stati
     async with serving(FakeAmarisoft(nr_cells={"1": NR}).handle) as address:
         reading = await read_once(**block, control=f"ws://{address}")
     assert (reading.centre_mhz, reading.frame["slots"]) == (4850.01, "DDDSUUDDDD")
+    assert reading.from_file == ("frame",)
 
 
 @pytest.mark.parametrize("text", ["#if len('x')\n#endif", "#endif", "#if 1\n", '#include "a.cfg"'])

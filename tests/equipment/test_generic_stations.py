@@ -201,7 +201,7 @@ ANYTHING = st.one_of(
 def test_no_value_crashes_a_profile(name, data):
     settings = DriverSettings(profile=name, target=__file__, ports=2)
     addresses = [
-        at.replace("<cell>", "1").replace("*", "1") for at in settings.mapping.read_addresses()
+        at.replace("<cell>", "1").replace("*", "1") for at in settings.mapping.read_addresses
     ]
     values = data.draw(st.lists(ANYTHING.filter(lambda value: value != ""), min_size=1, max_size=7))
     raw = {at: values[index % len(values)] for index, at in enumerate(addresses)}

@@ -8,8 +8,14 @@ import sys
 from contextlib import asynccontextmanager
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pyasn1.codec.ber import decoder, encoder
+from pysnmp.proto.api import v2c
 
 from framewarden.equipment.driver import DeviceError, WriteRefused
+from framewarden.equipment.snmp import messages
+from framewarden.equipment.snmp.ber import Undecodable
 from framewarden.equipment.snmp.client import SnmpClient
 from framewarden.model.snmp import SnmpCredentials
 from tests.support.machine import EXAMPLES, third_party
@@ -308,3 +314,20 @@ print(*sys.modules)"""
     modules = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "pysnmp" in modules
     assert not modules & {"aiohttp", "asyncssh", "libconf", "pysnmp.entity.engine"}
+
+
+@given(st.integers(0, 2**31 - 1), st.text(max_size=300), st.integers(-(2**31), 2**31 - 1))
+def test_our_framing_is_what_pysnmp_reads_and_writes(request_id, community, value):
+    variables = messages.assignments({f"{REFERENCE}.6.0": ("integer", value)})
+    envelope = messages.Community(community)
+    ours = envelope.wrap(request_id, messages.encode_pdu("set", request_id, variables))
+    request, rest = decoder.decode(ours, asn1Spec=v2c.Message())
+    assert (bytes(request["community"]), rest) == (community.encode(), b"")
+    response = v2c.apiMessage.get_response(request)
+    sent = v2c.apiPDU.get_varbinds(v2c.apiMessage.get_pdu(request))
+    v2c.apiPDU.set_varbinds(v2c.apiMessage.get_pdu(response), sent)
+    theirs = encoder.encode(response)
+    assert envelope.unwrap(request_id, theirs).values == [(f"{REFERENCE}.6.0", value)]
+    for cut in range(0, len(theirs), 7):
+        with pytest.raises(Undecodable):
+            envelope.unwrap(request_id, theirs[:cut])

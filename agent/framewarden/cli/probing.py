@@ -172,7 +172,7 @@ def _summary(reading: Reading) -> dict[str, str | None]:
         "frame offset": figure(frame.get("offset_ts"), "Ts"),
         "sync": reading.sync_state,
         "time error": figure(reading.time_error_ns, "ns"),
-        "position": position and f"{position.lat:.6f}, {position.lon:.6f}",
+        "position": f"{position.lat:.6f}, {position.lon:.6f}" if position else None,
         "controls": _controls(reading.controls),
     }
 

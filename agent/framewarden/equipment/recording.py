@@ -29,7 +29,7 @@ _SNMP_SYSTEM = ("1.3.6.1.2.1.1.1.0", "1.3.6.1.2.1.1.2.0")
 def without_secrets(raw: Raw, settings: DriverSettings) -> Raw:
     """Keeps what the profile reads, and of the rest what does not look like a secret."""
     profile = settings.mapping
-    mapped = [pattern_of(address) for address in profile.read_addresses()]
+    mapped = [pattern_of(address) for address in profile.read_addresses]
     v3 = settings.snmpv3
     given = [settings.community, settings.password, settings.token]
     given += [v3.auth_password, v3.priv_password] if v3 else []

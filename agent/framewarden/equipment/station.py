@@ -24,6 +24,7 @@ class ProfiledStation:
         self._settings, self._station, self._link = settings, station, link
         self._file = StationFile(settings.file, settings) if settings.file else None
         self._timeout_s = settings.call_timeout_s
+        self._heard: Raw = {}
         self._planner = WritePlanner(settings)
         self._last: tuple[Observation, Reading] | None = None
 
@@ -38,15 +39,16 @@ class ProfiledStation:
         async with self._call(self._timeout_s * (_SURVEY_TIMEOUTS if everything else 1)):
             raw = await self._file.read() if self._file else {}
             if self._link:
-                raw = raw | await (self._link.survey() if everything else self._link.fetch())
-        return raw
+                self._heard = await (self._link.survey() if everything else self._link.fetch())
+        return raw | self._heard
 
     def interpret(self, raw: Raw) -> tuple[Observation, Reading]:
         seen = observe(raw, self._settings, self._station)
         self._planner.notice(seen)
+        from_file = seen.fields_without(self._heard) if self._file else ()
         controls = self._planner.controls(seen) if self._link else Controls(note=_FILE_ONLY)
         return seen, seen.reading.model_copy(
-            update={"controls": controls, "live": bool(self._link)}
+            update={"controls": controls, "live": bool(self._link), "from_file": from_file}
         )
 
     async def set_power(self, power_dbm: float) -> WriteReceipt:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -213,6 +213,7 @@ class Profile(Model):
             if write := getattr(self.write, key):
                 yield from ((("write", key), at) for at in write.at)
 
+    @cached_property
     def read_addresses(self) -> list[str]:
         return list(dict.fromkeys(at for keys, at in self._addresses() if keys[0] == "read"))
 

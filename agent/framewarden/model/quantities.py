@@ -15,6 +15,8 @@ def as_text(value: Scalar) -> str:
 
 
 def _finite(value: Scalar) -> float:
+    if type(value) is int and abs(value) < 2**64:
+        return value
     text = as_text(value)
     if re.fullmatch(r"0x[0-9a-f]{1,16}", text):
         return int(text, 16)

@@ -58,4 +58,5 @@ class Reading(Model):
     controls: Controls = Controls()
     problems: tuple[str, ...] = ()  # values that were reported but make no sense
     notes: tuple[str, ...] = ()  # why a value is unknown, where nothing is wrong with the device
-    live: bool = True  # False: all of it comes from a file, so it is declared and not measured
+    live: bool = True  # False: no device was asked
+    from_file: tuple[str, ...] = ()  # the fields above that are declared, and not measured

@@ -73,8 +73,10 @@ class Lookup:
         return not marker or self.exists(before + cell.name)
 
     def values(self, address: str) -> dict[str, Scalar]:
-        found = filter(pattern_of(address).fullmatch, self.raw) if ANY in address else (address,)
-        return {each: self.raw[each] for each in found if self.raw.get(each, "") != ""}
+        if ANY not in address:
+            return {address: value} if (value := self.raw.get(address, "")) != "" else {}
+        found = filter(pattern_of(address).fullmatch, self.raw)
+        return {each: self.raw[each] for each in found if self.raw[each] != ""}
 
     def cell_names(self, addresses: Iterable[str]) -> list[str]:
         lists = dict.fromkeys(
@@ -93,7 +95,7 @@ class Lookup:
 
 
 def find_cells(profile: Profile, lookup: Lookup, chosen: Sequence[str]) -> list[Cell]:
-    names = lookup.cell_names(profile.read_addresses())
+    names = lookup.cell_names(profile.read_addresses)
     if len(names) > _MAX_CELLS:
         raise DeviceError(f"more than {_MAX_CELLS} cells")
     if chosen:

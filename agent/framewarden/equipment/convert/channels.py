@@ -13,7 +13,7 @@ _TDD_EARFCNS = (  # bands 33 to 54: the first channel number, and its frequency 
 )
 _LAST_TDD_EARFCN = 60304
 _LTE_MHZ = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}
-_NR_MHZ = {  # by subcarrier spacing, then by resource blocks
+_NR_MHZ: dict[int, dict[int, float]] = {  # by subcarrier spacing, then by resource blocks
     15: {15: 3, 25: 5, 52: 10, 79: 15, 106: 20, 133: 25, 160: 30, 188: 35, 216: 40, 242: 45,
          270: 50},
     30: {11: 5, 24: 10, 38: 15, 51: 20, 65: 25, 78: 30, 92: 35, 106: 40, 119: 45, 133: 50,
@@ -68,11 +68,10 @@ def bandwidth_mhz(cell: Cell) -> float | None:
     """The nominal channel, guard bands included."""
     if cell["bandwidth_mhz"] is not None:
         return float(cell["bandwidth_mhz"])
-    if (width_mhz := cell["carrier_width_mhz"]) is not None:
-        return float(_NOMINAL_BY_OCCUPIED_KHZ.get(round(width_mhz * 1000), width_mhz))
     blocks, table = cell["resource_blocks"], _widths(cell)
     if blocks is None or not table:
-        return None
+        width_mhz: float | None = cell["carrier_width_mhz"]
+        return width_mhz and float(_NOMINAL_BY_OCCUPIED_KHZ.get(round(width_mhz * 1000), width_mhz))
     if blocks not in table:
         raise ValueError(f"{blocks} resource blocks are no standard channel")
     return float(table[blocks])
@@ -84,8 +83,7 @@ def resource_blocks(cell: Cell, nominal_mhz: float | None) -> int | None:
 
 
 def _widths(cell: Cell) -> dict[int, float]:
-    table = _LTE_MHZ if cell["technology"] == "lte" else _NR_MHZ.get(cell["scs_khz"], {})
-    return dict(table)
+    return _LTE_MHZ if cell["technology"] == "lte" else _NR_MHZ.get(cell["scs_khz"], {})
 
 
 def is_fdd(cell: Cell, carrier_mhz: float | None) -> bool:

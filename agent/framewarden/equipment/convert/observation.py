@@ -1,6 +1,6 @@
 """One poll's raw values as a reading."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -24,6 +24,13 @@ from framewarden.model.station import Position, Station
 T = TypeVar("T")
 
 _MAX_PROBLEMS = 20
+_DECIDED_BY = {
+    "centre_mhz": ("centre_mhz", "earfcn", "nr_arfcn", "point_a_arfcn"),
+    "bandwidth_mhz": ("bandwidth_mhz", "resource_blocks", "carrier_width_mhz"),
+    "power_dbm": ("power",),
+    "rf_on": ("rf_on", "power"),
+    "frame": ("config", "slots", "period_ms", "period_slots"),
+}
 
 
 @dataclass
@@ -46,6 +53,16 @@ class Observation:
 
     def owning(self, addresses: Sequence[str]) -> list[CellState]:
         return _owning(self.cells, self.lookup, addresses)
+
+    def fields_without(self, addresses: Container[str | None]) -> tuple[str, ...]:
+        """The reading's known fields that rest on none of these addresses."""
+        findings = self.cells[0].cell.findings
+        return tuple(
+            name
+            for name, quantities in _DECIDED_BY.items()
+            if getattr(self.reading, name) not in (None, {})
+            and not any(findings[q].address in addresses for q in quantities if q in findings)
+        )
 
 
 def observe(raw: Raw, settings: DriverSettings, station: Station | None) -> Observation:

@@ -25,7 +25,7 @@ class GenieacsLink(WebLink):
         super().__init__(settings)
         self._device = settings.device or ""
         cells = settings.cells or settings.mapping.cells or ["1"]
-        addresses = settings.mapping.read_addresses()
+        addresses = settings.mapping.read_addresses
         self._names = list(dict.fromkeys(at.replace(CELL, c) for c in cells for at in addresses))
         self._queued: dict[str, str] = {}  # the task that waits, by parameter
 

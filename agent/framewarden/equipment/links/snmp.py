@@ -19,7 +19,7 @@ class SnmpLink(Link):
         super().__init__(settings)
         self._client = SnmpClient(str(settings.endpoint), settings, settings.call_timeout_s)
         self.silence_hint = self._client.silence_hint
-        addresses = settings.mapping.read_addresses()
+        addresses = settings.mapping.read_addresses
         self._scalars = [at for at in addresses if not at.endswith((CELL, ANY))]
         self._columns = [at.rpartition(".")[0] for at in addresses if at.endswith((CELL, ANY))]
 

@@ -12,14 +12,14 @@ from pysnmp.proto.rfc1905 import errorStatus
 from framewarden.equipment.driver import DeviceError, WriteRefused
 from framewarden.equipment.limits import MAX_UNASKED_MESSAGES, Worker, bounded
 from framewarden.equipment.snmp import messages
-from framewarden.equipment.snmp.messages import Kind, Reply, Syntax, Undecodable, Value
+from framewarden.equipment.snmp.ber import Undecodable
+from framewarden.equipment.snmp.messages import Kind, Reply, Syntax, Value
 from framewarden.model.snmp import SnmpCredentials
 from framewarden.model.target import parse_endpoint
 
 if TYPE_CHECKING:
     from framewarden.equipment.snmp.usm import User
 
-_MAX_DATAGRAM_BYTES = 8192
 _OIDS_PER_REQUEST = 24  # so that a reply usually fits one Ethernet frame
 _SENDS = 3  # of one request, spread over the timeout
 _TOO_BIG = 1
@@ -141,7 +141,7 @@ class SnmpClient:
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._timeout_s / _SENDS):
                     while strays < MAX_UNASKED_MESSAGES:
-                        datagram = await loop.sock_recv(connection, _MAX_DATAGRAM_BYTES)
+                        datagram = await loop.sock_recv(connection, messages.MAX_MESSAGE_BYTES)
                         with suppress(Undecodable):
                             return self._envelope.unwrap(request_id, datagram)
                         strays += 1

@@ -19,14 +19,9 @@ from pysnmp.proto.secmod.rfc3826.priv import aes
 from pysnmp.proto.secmod.rfc7860.auth.hmacsha2 import HmacSha2
 
 from framewarden.equipment.driver import DeviceError
-from framewarden.equipment.snmp.messages import (
-    Reply,
-    Undecodable,
-    decode,
-    decode_pdu,
-    encode,
-    named_types,
-)
+from framewarden.equipment.snmp import ber
+from framewarden.equipment.snmp.ber import INTEGER, OCTETS, SEQUENCE, Undecodable
+from framewarden.equipment.snmp.messages import MAX_MESSAGE_BYTES, Reply, decode_pdu
 from framewarden.model.snmp import SnmpUser
 
 _AUTH_IDS = {
@@ -43,7 +38,7 @@ _CIPHERS = {
     "aes256c": aes256.Aes256(),
 }
 _AUTH, _PRIV, _REPORTABLE = 1, 2, 4
-_MAX_MESSAGE_BYTES = 8192
+_USM = 3
 _TIME_WINDOW_S = 150
 
 _NOT_IN_TIME, _UNKNOWN_ENGINE = "1.3.6.1.6.3.15.1.1.2.0", "1.3.6.1.6.3.15.1.1.4.0"
@@ -54,20 +49,6 @@ _REFUSALS = {
     "1.3.6.1.6.3.15.1.1.6.0": "priv_password or priv_protocol is wrong",
     "1.3.6.1.6.3.12.1.5.0": "the SNMPv3 context is unknown",
 }
-
-_NUMBER, _OCTETS, _ANY = univ.Integer(), univ.OctetString(), univ.Any()
-_MESSAGE, _HEADER, _SECURITY, _SCOPED = (
-    univ.Sequence(componentType=fields)
-    for fields in (
-        named_types(version=_NUMBER, header=_ANY, security=_OCTETS, data=_ANY),
-        named_types(id=_NUMBER, max_size=_NUMBER, flags=_OCTETS, model=_NUMBER),
-        named_types(
-            engine=_OCTETS, boots=_NUMBER, time=_NUMBER, user=_OCTETS, digest=_OCTETS, salt=_OCTETS
-        ),
-        named_types(engine=_OCTETS, context=_OCTETS, pdu=_ANY),
-    )
-)
-_ENCRYPTED = univ.Choice(componentType=named_types(octets=_OCTETS))
 
 
 def _digest(name: str) -> Any:
@@ -109,55 +90,50 @@ class User:
         self._engine = b""
 
     def wrap(self, request_id: int, pdu: bytes) -> bytes:
-        data = encode(_SCOPED, engine=self._engine, context=self._user.context.encode(), pdu=pdu)
-        flags, boots, time_s, name, digest, salt = _REPORTABLE, 0, 0, b"", b"", b""
+        engine = ber.octets(self._engine)
+        data = ber.pack(SEQUENCE, engine, ber.octets(self._user.context.encode()), pdu)
+        flags, boots, time_s, name, salt = _REPORTABLE, 0, 0, b"", b""
         if self.ready:
             flags, boots, time_s = _REPORTABLE | _AUTH | _PRIV, self._boots, self._engine_time_s()
-            name, digest = self._user.user.encode(), bytes(self._digest.digest_length)
             secret, salt = self._cipher.encrypt_data(self._priv_key, (boots, time_s, None), data)
-            data = encode(_ENCRYPTED, octets=secret)
-        header = encode(
-            _HEADER, id=request_id, max_size=_MAX_MESSAGE_BYTES, flags=bytes([flags]), model=3
+            name, data = self._user.user.encode(), ber.octets(bytes(secret))
+        limits = ber.integer(request_id) + ber.integer(MAX_MESSAGE_BYTES)
+        header = ber.pack(SEQUENCE, limits, ber.octets(bytes([flags])), ber.integer(_USM))
+
+        def message(digest: bytes) -> bytes:
+            clock = ber.integer(boots) + ber.integer(time_s)
+            security = ber.pack(
+                SEQUENCE, engine, clock, *map(ber.octets, (name, digest, bytes(salt)))
+            )
+            return ber.pack(SEQUENCE, ber.integer(3), header, ber.octets(security), data)
+
+        return message(
+            self._sign(message(bytes(self._digest.digest_length))) if self.ready else b""
         )
-        security = encode(
-            _SECURITY,
-            engine=self._engine,
-            boots=boots,
-            time=time_s,
-            user=name,
-            digest=digest,
-            salt=salt,
-        )
-        message = encode(_MESSAGE, version=3, header=header, security=security, data=data)
-        if not self.ready:
-            return message
-        # By position: pysnmp searches for the digest's zeros, and an engine ID may hold as many.
-        end = message.rindex(security) + len(security) - len(salt) - 2
-        return message[: end - len(digest)] + self._sign(message) + message[end:]
 
     def unwrap(self, request_id: int, message: bytes) -> Reply:
         """A report means: ask again. Values only ever come from an authentic, encrypted reply."""
-        _, header, security, data = decode(message, _MESSAGE).values()
-        message_id, _, flag_octets, _ = decode(bytes(header), _HEADER).values()
-        if int(message_id) != request_id or len(flag_octets) != 1:
+        _, (_, header), (_, security), data = ber.sequence(message, INTEGER, SEQUENCE, OCTETS, None)
+        (_, message_id), _, (_, flag_octets) = ber.fields(header, INTEGER, INTEGER, OCTETS)
+        parameters = ber.sequence(security, OCTETS, INTEGER, INTEGER, OCTETS, OCTETS, OCTETS)
+        engine, *clock, _, digest, salt = (content for _, content in parameters)
+        boots, time_s = map(ber.as_integer, clock)
+        in_range = len(flag_octets) == 1 and 0 <= boots < 2**31 and 0 <= time_s < 2**31
+        if ber.as_integer(message_id) != request_id or not in_range:
             raise Undecodable
-        flags = flag_octets[0]
-        engine, boots, time_s, _, digest, salt = decode(bytes(security), _SECURITY).values()
-        if not (0 <= int(boots) < 2**31 and 0 <= int(time_s) < 2**31):
-            raise Undecodable
-        scoped = bytes(data)
+        flags, scoped = flag_octets[0], ber.pack(*data)
         if flags & _AUTH:
-            self._verify(message, bytes(digest))
+            self._verify(message, digest)
             if flags & _PRIV:
-                scoped = self._decrypt(decode(scoped, _OCTETS), (boots, time_s, salt))
-        reply = decode_pdu(bytes(decode(scoped, _SCOPED)["pdu"]))
+                scoped = self._decrypt(data[1], (boots, time_s, univ.OctetString(salt)))
+        reply = decode_pdu(ber.sequence(scoped, OCTETS, OCTETS, None)[2])
         if reply.is_report:
-            self._heed(reply, bytes(engine), authentic=bool(flags & _AUTH))
+            self._heed(reply, engine, authentic=bool(flags & _AUTH))
         elif flags & (_AUTH | _PRIV) != _AUTH | _PRIV or reply.request_id != request_id:
             raise Undecodable
-        elif (int(boots), int(time_s) + _TIME_WINDOW_S) < (self._boots, self._engine_time_s()):
+        elif (boots, time_s + _TIME_WINDOW_S) < (self._boots, self._engine_time_s()):
             raise Undecodable  # a replay
-        self._boots, self._booted_at_s = int(boots), time.monotonic() - int(time_s)
+        self._boots, self._booted_at_s = boots, time.monotonic() - time_s
         return reply
 
     def _engine_time_s(self) -> int:
@@ -173,9 +149,11 @@ class User:
         if not hmac.compare_digest(digest, self._sign(message.replace(digest, bytes(len(digest))))):
             raise Undecodable
 
-    def _decrypt(self, secret: Any, parameters: tuple[Any, Any, Any]) -> bytes:
+    def _decrypt(self, secret: bytes, parameters: tuple[int, int, Any]) -> bytes:
         try:
-            return bytes(self._cipher.decrypt_data(self._priv_key, parameters, secret))
+            return bytes(
+                self._cipher.decrypt_data(self._priv_key, parameters, univ.OctetString(secret))
+            )
         except (PySnmpError, PyAsn1Error, ValueError):
             raise Undecodable from None
 
