@@ -182,7 +182,7 @@ class Assessor:
         enforced = (fields[Field.DISPOSITION].ravel() == ENFORCE).nonzero()[0]
         enforced = enforced[(enforced & 4) == 0]
         lacking_db = fields[Field.TARGET_DB].take(enforced) - fields[Field.DU_DB].take(enforced)
-        return self._sharing.share(own, *np.divmod(enforced, PATHS), to_linear(lacking_db))
+        return self._sharing.share(own, enforced // PATHS, enforced & 3, to_linear(lacking_db))
 
     def _snapshot(self) -> Interference:
         entries = tuple(self._entries)

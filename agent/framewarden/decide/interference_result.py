@@ -126,6 +126,23 @@ class StationInterference:
             if du_db < np.inf
         }
 
+    @cached_property
+    def lowest_margin_db(self) -> float | None:
+        """The least of DU less its target, on the paths that could raise an alarm now."""
+        return float(self._margin_db[self._armed].min()) if self._armed.any() else None
+
+    def du_with(
+        self, neighbours: Iterable[StationKey]
+    ) -> dict[tuple[StationKey, PathKind, Direction], float]:
+        """DU at present power, with no Path built."""
+        return {
+            (key, KINDS[path % 4], DIRECTIONS[path // 4]): du_db
+            for key in neighbours
+            if key in self._rows
+            for path, du_db in enumerate(self._du_db[self._rows[key]].tolist())
+            if du_db < np.inf
+        }
+
     def paths(self, neighbour: StationKey | None = None) -> list[Path]:
         """In the neighbours' order: the four outgoing paths, then the four incoming."""
         if neighbour is not None:
@@ -134,9 +151,9 @@ class StationInterference:
 
     def paths_with(self, neighbours: Iterable[StationKey]) -> list[Path]:
         """Several neighbours at once cost little more than one."""
-        slots = (self._slots[key] for key in neighbours if key in self._slots)
-        exists = np.isfinite(self._table.fields[Field.DU_DB])
-        return self._paths((s, path) for s in slots for path in exists[s].nonzero()[0].tolist())
+        rows = np.array([self._rows[key] for key in neighbours if key in self._rows], np.intp)
+        chosen, paths = np.isfinite(self._du_db[rows]).nonzero()
+        return self._paths(self._cells(rows[chosen], paths))
 
     def first_collision(self) -> tuple[StationKey, int] | None:
         """Whose uplink we would hit first as our timing bound grows, and that bound in ns.
@@ -171,8 +188,8 @@ class StationInterference:
         return zip(self._order[rows].tolist(), paths.tolist(), strict=True)
 
     @cached_property
-    def _slots(self) -> dict[StationKey, int]:
-        return {self._neighbour(slot).key: slot for slot in self._order.tolist()}
+    def _rows(self) -> dict[StationKey, int]:
+        return {self._neighbour(slot).key: row for row, slot in enumerate(self._order.tolist())}
 
     def _field(self, field: Field) -> Array:
         return np.asarray(self._table.fields[field].take(self._order, axis=0))
@@ -196,12 +213,16 @@ class StationInterference:
         return np.asarray(self._field(Field.DISPOSITION) > REPORT)
 
     @cached_property
-    def _violated(self) -> Array:
-        violated = self._watched & (self._margin_db < -SLACK_DB)
+    def _armed(self) -> Array:
+        armed = self._watched.copy()
         if not self.on_air.rf_on:
-            violated[:, :4] = False
-        violated[self._live[Live.RF_ON].take(self._order) == 0, 4:] = False
-        return np.asarray(violated)
+            armed[:, :4] = False
+        armed[self._live[Live.RF_ON].take(self._order) == 0, 4:] = False
+        return armed
+
+    @cached_property
+    def _violated(self) -> Array:
+        return np.asarray(self._armed & (self._margin_db < -SLACK_DB))
 
     def _paths(self, cells: Iterable[tuple[int, int]]) -> list[Path]:
         wanted = list(cells)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 from framewarden.decide import remedies_changes as changes
@@ -126,10 +127,11 @@ class _Search:
             yield self._first(candidates) or next(filter(self._helps, candidates), None)
         yield self._first(changes.channels(own, rules))
         if own.station.antenna.directional:
-            yield self._least(lambda deg: changes.turn(own, deg), _TURNS_DEG, 1, signs=(1, -1))
+            yield self._least(partial(changes.turn, own), _TURNS_DEG, 1, signs=(1, -1))
         if own.station.antenna.pattern.type in ("sector", "table"):
-            yield self._least(lambda deg: changes.tilt(own, deg), _TILTS_DEG, 1, signs=(1, -1))
-        yield self._least(lambda m: changes.move(own, station_of(neighbour), m), _MOVES_M, 10)
+            tilt = partial(self._least, partial(changes.tilt, own), _TILTS_DEG, 1)
+            yield tilt(signs=(1,)) or tilt(signs=(-1,))  # upwards only if downwards will not do
+        yield self._least(partial(changes.move, own, station_of(neighbour)), _MOVES_M, 10)
 
     def _first(self, candidates: Iterable[Change]) -> Change | None:
         return next(filter(self._works, candidates), None)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from framewarden.model.antenna import Antenna, FixedPattern, SectorPattern, TablePattern
-from framewarden.radio.arrays import Array, Values, looked_up, quick_arctan2
+from framewarden.radio.arrays import Array, Values, quick_arctan2
 
 _DEGREES = 180 / math.pi
 _SAME_POINT_DB = 0.1
@@ -95,5 +95,5 @@ def interpolated(table: Array, first: int | Array, position: Array) -> Array:
     """Linear, at a position that is not negative, in the row that starts at flat index `first`."""
     whole = np.floor(position)
     at = whole.astype(np.intp) + first
-    low = looked_up(table, at)
-    return np.asarray(low + (looked_up(table, at + 1) - low) * (position - whole))
+    low = table.take(at)
+    return np.asarray(low + (table.take(at + 1) - low) * (position - whole))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Values = float | Array  # the arguments of one call broadcast against each other
 
-_BLOCK_POINTS = 50_000  # fewer costs more calls, and more falls out of the processor's cache
+_BLOCK_POINTS = 40_000  # fewer costs more calls, and more falls out of the processor's cache
 _ANGLE_STEPS = 8192
 _FORWARD = np.linspace(-1, 1, 2 * _ANGLE_STEPS + 1)
 _TINY, _SCALE, _MIDDLE = (
@@ -21,16 +21,6 @@ _ANGLES = np.arctan2(1 - np.abs(_FORWARD), _FORWARD).astype(np.float32)
 def blocks(rows: int, points_a_row: int) -> Iterator[slice]:
     size = max(1, _BLOCK_POINTS // points_a_row)
     return (slice(start, start + size) for start in range(0, rows, size))
-
-
-def long_ways(array: Array) -> Array:
-    """The same values, laid out so that numpy's inner loops run along a long first axis."""
-    return np.asfortranarray(array) if len(array) > 2 * array.shape[-1] else array
-
-
-def looked_up(table: Array, index: Array) -> Array:
-    """`take`, keeping the layout of the index."""
-    return table.take(index) if index.flags.c_contiguous else table.take(index.T).T
 
 
 def pick(index: Array, *tables: Array) -> Array:
@@ -48,7 +38,7 @@ def quick_arctan2(y: Values, x: Array) -> Array:
     np.divide(x, index, out=index)
     index *= _SCALE
     index += _MIDDLE
-    return np.asarray(np.copysign(looked_up(_ANGLES, index.astype(np.intp)), y, out=index))
+    return np.asarray(np.copysign(_ANGLES.take(index.astype(np.intp)), y, out=index))
 
 
 def outermost_m(
@@ -68,7 +58,7 @@ def outermost_m(
     anywhere = None
     for count in rungs:
         step /= count
-        values = shortfall_db(np.exp(long_ways(start + step * np.arange(count + 1, dtype=dtype))))
+        values = shortfall_db(np.exp(start + step * np.arange(count + 1, dtype=dtype)))
         met = values <= 0
         if anywhere is None:
             anywhere = met.any(axis=-1)

@@ -9,7 +9,7 @@ from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import OnAir
 from framewarden.model.station import Station
 from framewarden.radio.antenna import interpolated
-from framewarden.radio.arrays import Array, blocks, long_ways, outermost_m
+from framewarden.radio.arrays import Array, blocks, outermost_m
 from framewarden.radio.fleet import OUTLINE_POINTS, Fleet
 from framewarden.radio.geodesy import distance_and_bearing
 from framewarden.radio.medium import FREE_SPACE_DB, Medium
@@ -85,10 +85,10 @@ def _ranges_m(
     block = block[..., None, None]
     reached = (model.along(block[7:-2], _LADDER_M) <= block[-1] - block[6]).sum(axis=-1)
     beyond_m = _LADDER_M.take(reached, mode="clip")
-    ahead, right = long_ways(np.cos(turns))[..., None], long_ways(np.sin(turns))[..., None]
+    ahead, right = np.cos(turns)[..., None], np.sin(turns)[..., None]
 
     def shortfall_db(fraction: Array) -> Array:
-        distance_m = long_ways(beyond_m[..., None] * fraction)
+        distance_m = beyond_m[..., None] * fraction
         vector = ahead * distance_m, right * distance_m, block[-2]
         pattern_db = fleet.pattern_db(slots, block[:7], *vector)
         return np.asarray(pattern_db + (model.along(block[7:-2], distance_m) - block[-1]))

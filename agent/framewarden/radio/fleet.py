@@ -70,7 +70,7 @@ class Ends(NamedTuple):
 
     @property
     def antenna(self) -> tuple[Array, ...]:
-        return self[ANTENNA]
+        return tuple(self)[ANTENNA]
 
 
 _ROWS = {name: row for row, name in enumerate(Ends._fields)}

@@ -1,7 +1,7 @@
 """Distances and bearings on WGS 84, over arrays. Bearings run clockwise from true north.
 
 The daemon cannot carry a projection library. A chord bent to the earth's mean radius is within
-a centimetre of the geodesic at 100 km.
+two centimetres of the geodesic at 100 km.
 """
 
 import numpy as np

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framewarden.radio.arrays import Array, blocks, long_ways, pick, quick_arctan2
+from framewarden.radio.arrays import Array, blocks, pick, quick_arctan2
 from framewarden.radio.coverage import radius_m
 from framewarden.radio.fleet import Fleet
 from framewarden.radio.medium import Medium
@@ -101,8 +101,8 @@ class MastSearch:
         centre_ahead, centre_right = apart_m * np.cos(at_mast), apart_m * np.sin(at_mast)
         turns = ring.turns
         for zoom in range(zooms + 1):
-            out_m = radius_m(self._fleet, scene.area, long_ways(at_area + turns))
-            heading = long_ways(at_mast + turns)
+            out_m = radius_m(self._fleet, scene.area, at_area + turns)
+            heading = at_mast + turns
             ahead = centre_ahead - out_m * np.cos(heading)
             right = centre_right - out_m * np.sin(heading)
             distance_m = np.sqrt(ahead**2 + right**2)

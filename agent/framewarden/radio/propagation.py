@@ -42,7 +42,8 @@ def two_ray_db(
     frequency_mhz: Values, distance_m: Values, height_a_m: Values, height_b_m: Values
 ) -> Array:
     """Free space up to the break point, then plane earth. Nulls are not relied on."""
-    plane_db = 20 * np.log10(np.maximum(distance_m, NEAREST_M) ** 2 / (height_a_m * height_b_m))
+    heights_m2 = np.maximum(height_a_m, 1) * np.maximum(height_b_m, 1)
+    plane_db = 20 * np.log10(np.maximum(distance_m, NEAREST_M) ** 2 / heights_m2)
     free_db = free_space_db(frequency_mhz, distance_m, height_a_m, height_b_m)
     return np.asarray(np.maximum(plane_db, free_db))
 
@@ -55,13 +56,17 @@ def sakagami_db(
     street_width_m: float = 20,
     roof_height_m: float = 20,
 ) -> Array:
-    """Extended Sakagami (ITU-R M.2135), never below free space."""
-    log_hb = np.log10(hb_m)
+    """Extended Sakagami (ITU-R M.2135), never below free space.
+
+    A base under the model's 10 m counts as 10 m: at 4 m its roof term alone would add 55 dB.
+    """
+    hb = np.maximum(hb_m, 10)
+    log_hb = np.log10(hb)
     loss_db = (
         float(101.04 - 7.1 * np.log10(street_width_m) + 7.5 * np.log10(roof_height_m))
-        - (24.37 - 3.7 * (roof_height_m / hb_m) ** 2) * log_hb
+        - (24.37 - 3.7 * (roof_height_m / hb) ** 2) * log_hb
         + 20 * np.log10(frequency_mhz)
-        - (3.2 * np.log10(11.75 * hm_m) ** 2 - 4.97)
+        - (3.2 * np.log10(11.75 * np.maximum(hm_m, 1)) ** 2 - 4.97)
     ) + (43.42 - 3.1 * log_hb) * (np.log10(np.maximum(distance_m, NEAREST_M)) - 3)
     return np.asarray(np.maximum(loss_db, free_space_db(frequency_mhz, distance_m, hb_m, hm_m)))
 

@@ -1,0 +1,42 @@
+import pytest
+
+from framewarden.decide.interference import assess
+from framewarden.decide.licence import band_note, licence_problems
+from framewarden.model.rulebook import load_rulebook
+from tests.support.crowds import on_air
+from tests.support.sites import farm, site
+
+BWA = load_rulebook("jp-bwa-2.5ghz")
+
+
+@pytest.mark.parametrize(
+    ("changes", "power_dbm", "problem"),
+    [
+        ({"carrier": {"power_dbm": 46.02}, "antenna": {"gain_dbi": 17}}, 46.02, None),
+        ({"carrier": {"power_dbm": 47}}, 47, "40 W"),
+        ({"carrier": {"power_dbm": 44}, "frame": {"technology": "wimax"}}, 44, "20 W"),
+        ({"carrier": {"power_dbm": 44, "bandwidth_mhz": 10}}, 44, "20 W"),
+        ({"antenna": {"gain_dbi": 18}}, 40, "17 dBi"),
+        ({}, 41, "licensed 40 dBm"),
+    ],
+)
+def test_limits(changes, power_dbm, problem):
+    found = licence_problems(farm(**changes), power_dbm, BWA)
+    assert [problem in each for each in found] == ([True] if problem else [])
+
+
+def test_local_5g_below_4800_mhz_is_for_indoors():
+    rules = load_rulebook("jp-local-5g")
+    assert "indoor" in licence_problems(farm(carrier={"centre_mhz": 4750}), 40, rules)[0]
+    assert not licence_problems(farm(carrier={"centre_mhz": 4750}, indoor=True), 40, rules)
+    assert not licence_problems(farm(carrier={"centre_mhz": 4810}), 40, rules)
+
+
+def test_the_limit_caps_a_licence_that_says_more():
+    found = assess(site().conditions, [on_air(farm(carrier={"power_dbm": 50}))], [])
+    assert found.stations["farm"].power_cap_dbm == pytest.approx(46.02, abs=0.01)
+
+
+def test_a_channel_outside_the_band_is_noted():
+    assert band_note(farm(), BWA) is None
+    assert "2575-2595" in band_note(farm(carrier={"centre_mhz": 2590}), BWA)
