@@ -8,13 +8,18 @@ from dataclasses import dataclass, replace
 from framewarden.daemon.airspace import Airspace
 from framewarden.daemon.alarm_board import AlarmBoard
 from framewarden.daemon.journal import Inputs
+from framewarden.daemon.move_watch import MoveWatch
+from framewarden.daemon.negotiator import Negotiator
+from framewarden.daemon.place_watch import PlaceWatch
 from framewarden.daemon.poller import Pace, Polled
+from framewarden.daemon.recorder import Recorder
 from framewarden.daemon.station_memory import StationMemory
 from framewarden.decide import alarms
 from framewarden.decide.custody import Action
 from framewarden.decide.declaring import declaration_of
 from framewarden.decide.enforcement import Situation
 from framewarden.decide.interference import StationInterference
+from framewarden.decide.move_findings import Evidence
 from framewarden.decide.observed import Observed, observe
 from framewarden.decide.timing import step_timing, timing_alarms
 from framewarden.equipment.connect import open_driver
@@ -42,6 +47,8 @@ class Surroundings:
     clocks: Mapping[str, Polled[ClockSample]]
     board: AlarmBoard
     changed: Callable[[], None]  # one station's change can move another's share
+    negotiator: Negotiator
+    recorder: Recorder
 
 
 class StationWatch:
@@ -52,9 +59,13 @@ class StationWatch:
         self._site = around.site
         self._written = station.public
         self._driver = open_driver(station.driver, self._written) if station.driver else None
-        self._pace = Pace(self._site.poll_interval_s, phase)
+        self._interval_s = station.interval_s(self._site.poll_interval_s)
+        self._pace = Pace(self._interval_s, phase)
         self._news, self._neighbours_changed = True, False  # a site file is news
         self._decided_cap_dbm = station.carrier.power_dbm
+        self.place = PlaceWatch(station, self._site, around.negotiator, around.recorder)
+        self.moves = MoveWatch(self.place, self._site.state_dir)
+        self._decided_off = False
         self.observed = self._observe()
         self.timing: TimingVerdict | None = None  # None until the first poll ends
 
@@ -68,7 +79,11 @@ class StationWatch:
 
     @property
     def ceiling_dbm(self) -> float:
-        return self.station.carrier.power_dbm
+        return self.place.ceiling_dbm
+
+    @property
+    def must_be_off(self) -> str | None:
+        return self.moves.must_be_off or self.place.forbidden
 
     @property
     def cap_dbm(self) -> float:
@@ -76,6 +91,10 @@ class StationWatch:
 
     def wake(self, *, news: bool) -> None:
         self._neighbours_changed |= news
+        self._pace.wake()
+
+    def poll_soon(self) -> None:
+        self._pace.hurry(0)
         self._pace.wake()
 
     async def close(self) -> None:
@@ -96,8 +115,8 @@ class StationWatch:
             self._take_reading()
             polled = True
         self._tell()
-        if self.memory.actuator.decision.unsettled:
-            self._pace.hurry(_CONFIRM_WITHIN_S)
+        if self.memory.actuator.decision.unsettled or self.place.doubt_grew or self.moves.is_brisk:
+            self._pace.hurry(self.station.interval_s(_CONFIRM_WITHIN_S))
 
     async def _act(self, driver: Driver, action: Action) -> None:
         """The write goes ahead of the alarms that led to it, but a slow one cannot hold them up."""
@@ -123,10 +142,16 @@ class StationWatch:
         if self._neighbours_changed:
             self._news |= self.cap_dbm < self._decided_cap_dbm
             self._neighbours_changed = False
+        # A move is a person's order, and a position has had its own debounce.
+        off = bool(self.moves.must_be_off or self.place.problem)
+        self._news |= off and not self._decided_off
+        self._decided_off = off
 
     def _take_reading(self) -> None:
         self._weigh_news()
+        self.place.locate(self.memory.polled, self._around.clocks)
         self.observed = self._observe()
+        self.place.judge(self.observed)
         timing = self._judge_timing()
         on_air = OnAir(
             station=self.observed.station,
@@ -136,11 +161,36 @@ class StationWatch:
         )
         if self._around.airspace.place(on_air):
             self._around.changed()
+        self._follow_move(timing)
+
+    def _follow_move(self, timing: TimingVerdict) -> None:
+        polled, exchange = self.memory.polled, self._around.exchange
+        reading = polled.value if self._driver and not polled.error else None
+        rf_on = reading.rf_on if reading and reading.live else None
+        self.moves.note_rf(rf_on)
+        if move := self.moves.move:
+            seen = Evidence(
+                rf_on=rf_on,
+                power_dbm=self.observed.power_dbm,
+                cap_dbm=self.cap_dbm,
+                enforcing=self._site.mode == "enforce" and not self.memory.hold.left_s,
+                timing=timing,
+                interference=self.interference,
+                decision=self.memory.actuator.decision,
+                neighbour_count=len(exchange.neighbours()),
+                has_broker=self._site.mqtt is not None,
+                heard=exchange.settled and (exchange.connected or self._site.mqtt is None),
+                published=exchange.is_published(self.station.key),
+            )
+            self.moves.advance(move, self.observed, seen)
 
     def _observe(self) -> Observed:
         polled = self.memory.polled
         reading = polled.value if self._driver else None
-        return observe(self._written, reading, reachable=not polled.unreachable)
+        observed = observe(self.place.placement.station, reading, reachable=not polled.unreachable)
+        if self.place.measured:
+            return replace(observed, measured=(*observed.measured, "position"))
+        return observed
 
     def _judge_timing(self) -> TimingVerdict:
         before = self.timing
@@ -151,7 +201,7 @@ class StationWatch:
             self.memory.polled.last if self._driver else None,
             {name: clock.last for name, clock in self._around.clocks.items() if clock.last},
             time.monotonic_ns(),
-            poll_interval_s=self._site.poll_interval_s,
+            poll_interval_s=self._interval_s,
             has_driver=self._driver is not None,
         )
         if before is None or _timing_gist(before) != _timing_gist(timing):
@@ -170,6 +220,7 @@ class StationWatch:
             mode="hold" if held else self._site.mode,
             cap_dbm=self.cap_dbm,
             licensed_dbm=self.station.carrier.power_dbm,
+            must_be_off=self.must_be_off,
             reading=reading if self._driver else _NO_DRIVER,
             polled=polled,
             news=self._news,
@@ -180,13 +231,13 @@ class StationWatch:
         return memory.actuator.decide(situation, settings, self.ceiling_dbm, self._grounds)
 
     def _may_restore(self) -> bool:
-        """Not while the cause may only be out of sight: a neighbour unheard, or timing in doubt."""
+        """Not while the cause may only be out of sight: a neighbour, the timing or the position."""
         assert self.timing
         in_grace = self.timing.verdict == "unknown" and self.timing.timeline_bound_ns is not None
-        return self._around.exchange.settled and not in_grace
+        return self._around.exchange.settled and not in_grace and not self.place.in_doubt
 
     def _grounds(self, action: Action) -> tuple[str, Inputs]:
-        reason = alarms.reason_for(action, self.interference, self.ceiling_dbm)
+        reason = alarms.reason_for(action, self.interference, self.ceiling_dbm, self.must_be_off)
         return reason, self._around.airspace.inputs()
 
     def _tell(self) -> None:
@@ -213,6 +264,8 @@ class StationWatch:
             *alarms.reading_alarms(self.observed, self._written, silence),
             *alarms.enforcement_alarms(name, decision, memory.actuator.last_write_problem),
             *alarms.hold_alarms(name, memory.hold.reason),
+            *self.place.alarms(),
+            *self.moves.alarms(),
         ]
 
 

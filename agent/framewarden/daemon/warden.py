@@ -9,6 +9,7 @@ from functools import partial
 from framewarden.daemon import systemd
 from framewarden.daemon.airspace import Airspace
 from framewarden.daemon.alarm_board import AlarmBoard
+from framewarden.daemon.negotiator import Negotiator
 from framewarden.daemon.poller import Pace, Polled
 from framewarden.daemon.recorder import Recorder
 from framewarden.daemon.station_memory import StationMemory
@@ -46,8 +47,16 @@ class Warden:
             clock.id: keep.clocks.get(clock.id) or Polled[ClockSample]() for clock in site.clocks
         }
         self._clock_links = {clock.id: open_clock(clock) for clock in site.clocks}
+        self.negotiator = Negotiator(site, self.exchange, keep.recorder)
         around = Surroundings(
-            site, self.airspace, self.exchange, self.clocks, keep.board, self._ours_changed
+            site,
+            self.airspace,
+            self.exchange,
+            self.clocks,
+            keep.board,
+            self._ours_changed,
+            self.negotiator,
+            keep.recorder,
         )
         self.watches = {
             station.id: StationWatch(
@@ -74,12 +83,16 @@ class Warden:
             self.keep.board.update(name, [])
         self.keep.stations = {name: watch.memory for name, watch in self.watches.items()}
         self.keep.clocks = self.clocks
+        self.negotiator.start()
+        for watch in self.watches.values():
+            watch.place.start()
         await self.exchange.start()
         turns = {f"station {name}": watch.turn for name, watch in self.watches.items()}
         for name, link in self._clock_links.items():
             pace = Pace(self.site.poll_interval_s)
             turns[f"clock {name}"] = partial(_poll_clock, link, self.clocks[name], pace)
         turns["housekeeping"] = partial(self._keep_house, Pace(_HOUSEKEEPING_S))
+        turns["agreements"] = self.negotiator.turn
         self._tasks = [asyncio.create_task(self._repeat(*item)) for item in turns.items()]
 
     async def stop(self) -> None:
@@ -94,7 +107,7 @@ class Warden:
         )
 
     def update_site_alarms(self) -> None:
-        alarms = [*self.exchange.alarms(), *self.keep.recorder.alarms()]
+        alarms = [*self.exchange.alarms(), *self.keep.recorder.alarms(), *self.negotiator.alarms()]
         if self.keep.reload_problem:
             message = f"{self.keep.reload_problem}; the old settings stay in force"
             alarms.append(Alarm(name="reload_failed", station="", message=message))

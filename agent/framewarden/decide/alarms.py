@@ -100,7 +100,11 @@ def hold_alarms(station: str, reason: str) -> list[Alarm]:
     return _alarm("enforcement_held", station, reason and f"enforcement is suspended: {reason}")
 
 
-def reason_for(action: Action, interference: StationInterference, ceiling_dbm: float) -> str:
+def reason_for(
+    action: Action, interference: StationInterference, ceiling_dbm: float, must_be_off: str | None
+) -> str:
+    if must_be_off and action.kind == "rf-off":
+        return must_be_off
     cap_dbm = floor_dbm(min(interference.power_cap_dbm, ceiling_dbm))
     if action.kind in ("restore", "rf-on"):
         return f"the cap has stayed high enough, and is now {cap_dbm:.1f} dBm"
@@ -108,7 +112,7 @@ def reason_for(action: Action, interference: StationInterference, ceiling_dbm: f
         return f"at most {cap_dbm:.1f} dBm was agreed for this site"
     if victim := interference.limiting_neighbour:  # no path is built: a cut is waiting
         return f"{victim[1]} of {victim[0]} needs us at {cap_dbm:.1f} dBm or less"
-    return f"the licence allows at most {cap_dbm:.1f} dBm"
+    return must_be_off or f"the licence allows at most {cap_dbm:.1f} dBm"
 
 
 def _alarm(name: str, station: str, text: str | None) -> list[Alarm]:

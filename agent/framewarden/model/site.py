@@ -14,7 +14,7 @@ from framewarden.model.mqtt import MqttSettings
 from framewarden.model.neighbour_list import NeighbourFile, read_neighbour_files
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.planning import PlanningSettings
-from framewarden.model.relocation import AgreedSite
+from framewarden.model.relocation import OWN_RECEIVER, AgreedSite, RelocationSettings
 from framewarden.model.secret import Secret
 from framewarden.model.station import FixedReceiver, Station, StationKey
 from framewarden.model.timing import ClockSettings, TimingSettings
@@ -45,6 +45,24 @@ class LocalStation(Station):
     driver: DriverSettings | None = None
     timing: TimingSettings = TimingSettings()
     agreed_sites: tuple[AgreedSite, ...] = ()
+    relocation: RelocationSettings = RelocationSettings()
+
+    @field_validator("agreed_sites", mode="before")
+    @classmethod
+    def _nothing_listed(cls, value: Any) -> Any:
+        return () if value is None else value
+
+    @model_validator(mode="after")
+    def _site_names_are_unique(self) -> Self:
+        names = [site.name for site in self.agreed_sites]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise key_error(("agreed_sites", index, "name"), f"'{name}' is used twice")
+        return self
+
+    def interval_s(self, wanted_s: float) -> float:
+        """Between polls: some devices cannot be asked as often as is wanted."""
+        return self.driver.poll_interval_s(wanted_s) if self.driver else wanted_s
 
     @property
     def public(self) -> Station:
@@ -113,6 +131,11 @@ class Site(Conditions):
                 if name not in clocks:
                     keys = ("stations", index, "timing", "fed_by")
                     raise key_error(keys, f"'{name}' is not listed under clocks")
+            sources = [OWN_RECEIVER, *(clock.id for clock in self.clocks if clock.type == "gpsd")]
+            for name in station.relocation.position_from or ():
+                if name not in sources:
+                    keys = ("stations", index, "relocation", "position_from")
+                    raise key_error(keys, f"'{name}' gives no position; {suggest(name, sources)}")
         return self
 
     @property

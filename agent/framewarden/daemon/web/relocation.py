@@ -1,0 +1,218 @@
+"""The routes behind `relocate`."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from aiohttp import web
+from pydantic import Field
+
+from framewarden.daemon.station_watch import StationWatch
+from framewarden.daemon.warden import Warden
+from framewarden.daemon.web.handling import (
+    ApiError,
+    M,
+    body_of,
+    json_reply,
+    warden_of,
+    watches_named,
+)
+from framewarden.decide.move import STEPS, TITLES, Move
+from framewarden.model.base import Model, Name, suggest
+from framewarden.model.errors import InputError
+from framewarden.model.relocation import AgreedSite, Bearing
+from framewarden.model.site_agreement import Answer, PaperConsent, Proposal, SiteAgreement
+
+Json = dict[str, Any]
+Command = Callable[[Warden, M], Awaitable[Json]]
+
+routes = web.RouteTableDef()
+
+
+class _Station(Model):
+    station: Name
+
+
+class _NamedSite(_Station):
+    name: Name
+
+
+class _Record(_NamedSite):
+    papers: list[PaperConsent] = Field(min_length=1)
+
+
+class _Start(_NamedSite):
+    height_m: float | None = Field(default=None, gt=0, le=1000)
+    azimuth_deg: Bearing | None = None
+
+
+class _Propose(Model):
+    proposal: Proposal
+    papers: list[PaperConsent] = Field(default_factory=list)
+
+
+def relocation_status(watch: StationWatch) -> Json:
+    place = watch.place
+    placement, move = place.placement, place.record.move
+    return {
+        "site": placement.site.name if placement.site else None,
+        "agreed": placement.problem is None,
+        "position": (place.record.confirmed or place.written.position).model_dump(),
+        "measured": place.measured,
+        "source": place.fix.source if place.fix else None,
+        "problems": [*filter(None, [placement.problem]), *(each.text for each in place.breaches)],
+        "sites": [site.model_dump(mode="json") for site in place.sites],
+        "move": move and _move_status(move, watch.moves.waiting_for),
+    }
+
+
+def _move_status(move: Move, waiting_for: str) -> Json:
+    steps = []
+    for step in STEPS:
+        passed, now = move.passed.get(step), step == move.step and not move.ended
+        if move.announced or passed or now:
+            state = "done" if passed else "now" if now else "next"
+            seen = {"at": passed.at, "found": passed.text} if passed else {}
+            steps.append({"name": step, "text": TITLES[step], "state": state} | seen)
+    return {
+        "id": move.id,
+        "to": move.site.name,
+        "height_m": move.target.height_m,
+        "azimuth_deg": move.target.azimuth_deg,
+        "announced": move.announced,
+        "step": move.step,
+        "steps": steps,
+        "waiting_for": None if move.ended else waiting_for,
+        "ended": move.ended,
+    }
+
+
+def _agreement_status(agreement: SiteAgreement) -> Json:
+    return {
+        "digest": agreement.digest,
+        "state": agreement.state,
+        "site": agreement.site.model_dump(mode="json"),
+        "sent_to": agreement.sent_to,
+        "awaited": agreement.awaited,
+        "refusals": agreement.refusals,
+    }
+
+
+def _station_status(warden: Warden, watch: StationWatch) -> Json:
+    agreements = warden.negotiator.filed.of(watch.station)
+    proposals = [_agreement_status(each) for each in agreements]
+    return {"id": watch.station.id, **relocation_status(watch), "proposals": proposals}
+
+
+@routes.get("/api/v1/relocation")
+async def _status(request: web.Request) -> web.Response:
+    warden = warden_of(request)
+    stations = [_station_status(warden, watch) for watch in warden.watches.values()]
+    return json_reply({"stations": stations})
+
+
+@routes.get("/api/v1/relocation/offers")
+async def _offers(request: web.Request) -> web.Response:
+    negotiator, offers = warden_of(request).negotiator, []
+    for digest, offer in negotiator.offers.items():
+        given = negotiator.filed.answered.get(digest)
+        offers.append(
+            {
+                "digest": digest,
+                "text": offer.body.text,
+                "signed": offer.signer is not None,
+                "answer": given and given.answer.model_dump(),
+            }
+        )
+    return json_reply({"offers": offers})
+
+
+def _command(name: str, model: type[M]) -> Callable[[Command[M]], Command[M]]:
+    """It is answered only once the journal has it."""
+
+    def register(command: Command[M]) -> Command[M]:
+        @routes.post(f"/api/v1/relocation/{name}")
+        async def handle(request: web.Request) -> web.Response:
+            asked, warden = await body_of(request, model), warden_of(request)
+            try:
+                reply = await command(warden, asked)
+            except InputError as error:
+                raise ApiError(409, str(error)) from None
+            for watch in warden.watches.values():
+                watch.poll_soon()
+            await warden.keep.recorder.flush()
+            return json_reply(reply)
+
+        return command
+
+    return register
+
+
+@_command("propose", _Propose)
+async def _propose(warden: Warden, asked: _Propose) -> Json:
+    (watch,) = watches_named(warden, asked.proposal.station.id)
+    if asked.proposal.station.key != watch.station.key:
+        raise InputError(f"the daemon has {watch.station.id} under {watch.station.operator}")
+    agreement = await warden.negotiator.propose(watch.station, asked.proposal, asked.papers)
+    return _agreement_status(agreement)
+
+
+@_command("record", _Record)
+async def _record(warden: Warden, asked: _Record) -> Json:
+    (watch,) = watches_named(warden, asked.station)
+    return _agreement_status(
+        await warden.negotiator.record(watch.station, asked.name, asked.papers)
+    )
+
+
+@_command("withdraw", _NamedSite)
+async def _withdraw(warden: Warden, asked: _NamedSite) -> Json:
+    (watch,) = watches_named(warden, asked.station)
+    warden.negotiator.agreement(watch.station, asked.name)
+    in_use = (watch.place.placement.site, watch.moves.move and watch.moves.move.site)
+    if any(site and site.name == asked.name for site in in_use):
+        raise InputError(f"{asked.station} is at '{asked.name}' or on its way there; move it first")
+    return _agreement_status(await warden.negotiator.withdraw(watch.station, asked.name))
+
+
+@_command("answer", Answer)
+async def _answer(warden: Warden, answer: Answer) -> Json:
+    await warden.negotiator.answer(answer)
+    return answer.model_dump() | {"broker_connected": warden.exchange.connected}
+
+
+@_command("start", _Start)
+async def _start(warden: Warden, asked: _Start) -> Json:
+    (watch,) = watches_named(warden, asked.station)
+    site = _destination(warden, watch, asked.name)
+    if site not in watch.place.sites:
+        watch.moves.plan(site, watch.observed, asked.height_m, asked.azimuth_deg)  # may refuse
+        await warden.negotiator.adopt(watch.station, site.name)
+    watch.moves.begin(watch.moves.plan(site, watch.observed, asked.height_m, asked.azimuth_deg))
+    return _station_status(warden, watch)
+
+
+def _destination(warden: Warden, watch: StationWatch, name: str) -> AgreedSite:
+    sites = {site.name: site for site in watch.place.sites}
+    proposed = {each.site.name: each for each in warden.negotiator.filed.of(watch.station)}
+    if name in sites:
+        return sites[name]
+    if name not in proposed:
+        hint = suggest(name, list(sites | proposed))
+        raise InputError(f"{watch.station.id} has no agreed site '{name}'; {hint}")
+    if awaited := proposed[name].awaited:
+        raise InputError(f"'{name}' is not agreed: it lacks the consent of {', '.join(awaited)}")
+    return proposed[name].site
+
+
+@_command("cancel", _Station)
+async def _cancel(warden: Warden, asked: _Station) -> Json:
+    (watch,) = watches_named(warden, asked.station)
+    watch.moves.cancel()
+    return _station_status(warden, watch)
+
+
+@_command("confirm", _Station)
+async def _confirm(warden: Warden, asked: _Station) -> Json:
+    (watch,) = watches_named(warden, asked.station)
+    watch.moves.vouch()
+    return _station_status(warden, watch)

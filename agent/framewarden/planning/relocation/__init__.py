@@ -1,0 +1,1 @@
+"""Assessing a site that a station might move to, from either side."""
