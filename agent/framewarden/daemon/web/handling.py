@@ -1,11 +1,14 @@
 """What every route needs: the warden, the body, and a JSON answer or error."""
 
+import asyncio
 import json
-from collections.abc import Callable
+import time
+from collections.abc import AsyncIterator, Callable, Iterable
 from typing import TypeVar
 
 from aiohttp import web
 from pydantic import ValidationError
+from pydantic_core import PydanticSerializationError, to_json
 
 from framewarden.daemon.station_watch import StationWatch
 from framewarden.daemon.warden import Warden
@@ -13,6 +16,9 @@ from framewarden.model.base import Model
 from framewarden.model.yamlfile import describe
 
 M = TypeVar("M", bound=Model)
+T = TypeVar("T")
+
+_SLICE_S = 0.002
 
 WARDEN = web.AppKey[Callable[[], Warden]]("warden")
 
@@ -28,7 +34,24 @@ def warden_of(request: web.Request) -> Warden:
 
 
 def json_reply(document: object, status: int = 200) -> web.Response:
-    return web.json_response(text=json.dumps(document, allow_nan=False), status=status)
+    try:
+        body = to_json(document, inf_nan_mode="null")  # several times as fast as json.dumps
+    except PydanticSerializationError:  # a message names a file whose name is not UTF-8
+        body = json.dumps(document, allow_nan=False).encode()
+    return web.Response(body=body, status=status, content_type="application/json", charset="utf-8")
+
+
+async def paced(items: Iterable[T]) -> AsyncIterator[T]:
+    """Pauses after every few ms of work, so that a long answer cannot hold up a cut.
+
+    A cut takes many turns of the event loop, so yielding for a single turn would not do.
+    """
+    since_s = time.monotonic()
+    for item in items:
+        if time.monotonic() - since_s > _SLICE_S:
+            await asyncio.sleep(_SLICE_S)
+            since_s = time.monotonic()
+        yield item
 
 
 async def body_of(request: web.Request, model: type[M]) -> M:

@@ -8,18 +8,27 @@ from contextlib import asynccontextmanager
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from framewarden.daemon.catalogue import catalogue
 from framewarden.daemon.warden import Warden
-from framewarden.daemon.web import control, health, metrics, status
-from framewarden.daemon.web.handling import (
-    WARDEN,
-    ApiError,
-    json_reply,
-)
+from framewarden.daemon.web import control, health, metrics, page, relocation, status
+from framewarden.daemon.web.handling import WARDEN, ApiError, json_reply
 from framewarden.model.errors import InputError
 from framewarden.model.site import HttpSettings
 
 _MAX_BODY_BYTES = 2**16
 _TOKEN = web.AppKey[Callable[[], str]]("token")
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'; trusted-types 'none'"
+)
+_HEADERS = {
+    "Content-Security-Policy": _POLICY,
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",  # a cached status would pass for a live one
+    "Server": "framewarden",
+}
 
 
 @asynccontextmanager
@@ -27,10 +36,11 @@ async def serving(
     settings: HttpSettings, warden: Callable[[], Warden], token: Callable[[], str]
 ) -> AsyncIterator[None]:
     """Takes functions, because a reload replaces both."""
-    app = web.Application(middlewares=[_guard], client_max_size=_MAX_BODY_BYTES)
+    app = web.Application(middlewares=[_finish, _guard], client_max_size=_MAX_BODY_BYTES)
     app[WARDEN], app[_TOKEN] = warden, token
-    for module in (control, health, metrics, status):
+    for module in (control, health, metrics, page, relocation, status):
         app.add_routes(module.routes)
+    catalogue()  # now, and not while a cut waits
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
     try:
@@ -45,12 +55,24 @@ async def serving(
 
 
 @web.middleware
-async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def _finish(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
-        if request.method not in ("GET", "HEAD"):
-            given = request.headers.get("Authorization", "").encode(errors="replace")
-            if not hmac.compare_digest(given, f"Bearer {request.app[_TOKEN]()}".encode()):
-                raise ApiError(401, "this needs the token, as 'Authorization: Bearer TOKEN'")
-        return await handler(request)
+        reply = await handler(request)
     except ApiError as error:
-        return json_reply({"error": str(error)}, error.status)
+        reply = json_reply({"error": str(error)}, error.status)
+    except web.HTTPClientError as error:
+        reply = json_reply({"error": error.reason.lower()}, error.status)
+    reply.headers.update(_HEADERS)
+    if reply.status == 401:
+        reply.headers["WWW-Authenticate"] = "Bearer"
+    reply.enable_compression()  # a phone beside the mast asks every second
+    return reply
+
+
+@web.middleware
+async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+    if request.method not in ("GET", "HEAD"):
+        given = request.headers.get("Authorization", "").encode(errors="replace")
+        if not hmac.compare_digest(given, f"Bearer {request.app[_TOKEN]()}".encode()):
+            raise ApiError(401, "this needs the token, as 'Authorization: Bearer TOKEN'")
+    return await handler(request)

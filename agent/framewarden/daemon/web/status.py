@@ -1,44 +1,51 @@
 """The documents of the JSON API."""
 
-from typing import Any
+from datetime import UTC, datetime
 
 from aiohttp import web
 
 from framewarden import __version__
+from framewarden.daemon import verdict
+from framewarden.daemon.catalogue import catalogue
+from framewarden.daemon.poller import Polled
 from framewarden.daemon.station_watch import StationWatch
 from framewarden.daemon.warden import Warden
-from framewarden.daemon.web.handling import (
-    json_reply,
-    warden_of,
-)
-
-Json = dict[str, Any]
+from framewarden.daemon.web.handling import json_reply, paced, warden_of, watches_named
+from framewarden.daemon.web.picture import Json, drawing_of
+from framewarden.daemon.web.relocation import relocation_status
+from framewarden.decide.timing import until_collision_s
+from framewarden.model.station import StationKey
+from framewarden.model.timing import ClockSample
 
 routes = web.RouteTableDef()
 
-_NEIGHBOURS_SHOWN = 10
 
-
-def site_status(warden: Warden) -> Json:
+async def site_status(warden: Warden, detailed: list[StationWatch]) -> Json:
+    # The slow part comes first, so that the verdict and the alarms are of one moment: the last.
+    details = {w.station.id: await _details(warden, w) async for w in paced(detailed)}
+    site, shared = warden.site, verdict.site_reasons(warden)
+    own = {name: verdict.station_reasons(warden, watch) for name, watch in warden.watches.items()}
+    reasons = verdict.ranked([*shared, *(reason for each in own.values() for reason in each)])
     return {
         "version": __version__,
-        "mode": warden.site.mode,
+        "time": datetime.now(UTC).isoformat(timespec="seconds").replace("+00:00", "Z"),
+        "verdict": verdict.level_of(reasons),
+        "reasons": [reason._asdict() for reason in reasons],
+        "mode": site.mode,
         "ready": not warden.waiting_for,
-        "broker_connected": warden.exchange.connected if warden.site.mqtt else None,
+        "rulebook": {"name": site.rulebook.name, "provisional": site.rulebook.provisional},
+        "broker_connected": warden.exchange.connected if site.mqtt else None,
         "neighbour_count": len(warden.exchange.neighbours()),
         "alarms": [alarm.model_dump() for alarm in warden.keep.board.all()],
-        "stations": [_station_status(watch) for watch in warden.watches.values()],
+        "clocks": [_clock_status(name, polled) for name, polled in warden.clocks.items()],
+        "stations": [
+            details.get(name, {})
+            | _summary(watch)
+            | {"verdict": verdict.level_of([*shared, *own[name]])}
+            for name, watch in warden.watches.items()
+        ],
         "events": list(warden.keep.recorder.recent),
     }
-
-
-def neighbour_list(warden: Warden) -> Json:
-    rows = []
-    for neighbour in warden.exchange.neighbours():
-        operator, name = neighbour.key
-        details = warden.exchange.details(neighbour.key)
-        rows.append({"operator": operator, "id": name, **(details.as_json() if details else {})})
-    return {"neighbours": rows}
 
 
 def hold_status(watch: StationWatch) -> Json | None:
@@ -46,9 +53,18 @@ def hold_status(watch: StationWatch) -> Json | None:
     return {"reason": hold.reason, "left_s": round(hold.left_s, 1)} if hold.left_s else None
 
 
-def _station_status(watch: StationWatch) -> Json:
-    interference, observed = watch.interference, watch.observed
-    worst = interference.worst_neighbours(_NEIGHBOURS_SHOWN)
+def first_collision(watch: StationWatch) -> Json | None:
+    """Whose uplink a growing timing error would hit first, at what bound, and when."""
+    first = watch.interference.first_collision()
+    if first is None or watch.timing is None:
+        return None
+    (operator, name), bound_ns = first
+    in_s = until_collision_s(watch.timing, bound_ns)
+    return {"operator": operator, "id": name, "bound_ns": bound_ns, "in_s": in_s}
+
+
+def _summary(watch: StationWatch) -> Json:
+    observed = watch.observed
     return {
         "id": watch.station.id,
         "power_dbm": observed.power_dbm,
@@ -60,15 +76,64 @@ def _station_status(watch: StationWatch) -> Json:
         "original_power_dbm": watch.memory.actuator.state.custody.original_dbm,
         "hold": hold_status(watch),
         "timing": watch.timing.model_dump() if watch.timing else None,
-        "paths": [path.as_json() for path in interference.paths_with(worst)],
     }
+
+
+async def _details(warden: Warden, watch: StationWatch) -> Json:
+    drawing, polled = await drawing_of(warden, watch.station.id), watch.memory.polled
+    limiting = watch.interference.limiting_neighbour
+    return drawing.ours | {
+        "licensed_power_dbm": watch.station.carrier.power_dbm,
+        "can_cut": verdict.can_cut(watch),
+        "limiting_neighbour": limiting and {"operator": limiting[0], "id": limiting[1]},
+        "sources": verdict.sources(watch),
+        "reading_age_s": polled.age_s,
+        "notes": polled.value.notes if polled.value else (),
+        "tolerance_ns": watch.tolerance_ns,
+        "first_collision": first_collision(watch),
+        "relocation": relocation_status(watch),
+        "paths": drawing.paths,
+        "neighbours": [_heard(warden, key) | each for key, each in drawing.neighbours.items()],
+        "others_m": drawing.others_m,
+    }
+
+
+def _heard(warden: Warden, key: StationKey) -> Json:
+    details = warden.exchange.details(key)
+    return {"operator": key[0], "id": key[1], **(details.as_json() if details else {})}
+
+
+def _clock_status(name: str, polled: Polled[ClockSample]) -> Json:
+    sample = None if polled.error else polled.value
+    return {
+        "id": name,
+        "state": sample and sample.state,
+        "reason": sample.reason if sample else polled.error,
+        "age_s": polled.age_s,
+    }
+
+
+def _worst_off(warden: Warden) -> StationWatch:
+    def place(watch: StationWatch) -> int:
+        return verdict.LEVELS.index(verdict.level_of(verdict.station_reasons(warden, watch)))
+
+    return min(warden.watches.values(), key=place)
 
 
 @routes.get("/api/v1/status")
 async def _status(request: web.Request) -> web.Response:
-    return json_reply(site_status(warden_of(request)))
+    warden, station = warden_of(request), request.query.get("station")
+    detailed = [_worst_off(warden)] if station == "" else watches_named(warden, station)
+    return json_reply(await site_status(warden, detailed))
 
 
 @routes.get("/api/v1/neighbours")
 async def _neighbours(request: web.Request) -> web.Response:
-    return json_reply(neighbour_list(warden_of(request)))
+    warden = warden_of(request)
+    rows = [_heard(warden, each.key) async for each in paced(warden.exchange.neighbours())]
+    return json_reply({"neighbours": rows})
+
+
+@routes.get("/api/v1/catalogue")
+async def _catalogue(request: web.Request) -> web.Response:
+    return json_reply(catalogue().model_dump())

@@ -1,0 +1,287 @@
+# Every alarm, in the order in which the status page ranks them. Each needs an entry in
+# docs/runbook.md; after a change, run `python -m deploy.generate` for the Prometheus rules.
+#   severity: critical wakes somebody; warning can wait for the morning
+#   blind: the daemon cannot see part of what it guards, so the verdict is "unknown"
+#   scope: station, unless it is about the whole site
+alarms:
+  power_not_applied:
+    severity: critical
+    title: {en: The power could not be cut, ja: 送信電力を下げられません}
+    action:
+      en: Lower the power to the cap, or switch RF off, on the station itself.
+      ja: 基地局を直接操作して、送信電力を上限以下に下げるか、送信を停止してください。
+  position_not_agreed:
+    severity: critical
+    title: {en: The station is not at an agreed site, ja: 合意していない場所に設置されています}
+    action:
+      en: Take it back to an agreed site, or keep RF off until the neighbours agree.
+      ja: 合意済みの場所に戻すか、近隣の事業者と合意するまで送信を停止してください。
+  terms_not_agreed:
+    severity: critical
+    title: {en: The station breaks this site's agreed terms, ja: この設置場所の合意条件から外れています}
+    action:
+      en: Bring the azimuth, height and power back within what was agreed.
+      ja: アンテナの方位、高さ、送信電力を合意した範囲に戻してください。
+  timing_outside:
+    severity: critical
+    title: {en: Timing is outside the tolerance, ja: 同期誤差が許容値を超えています}
+    action:
+      en: Check the GNSS antenna, its cable and the PTP source.
+      ja: GNSS アンテナ、ケーブル、PTP の同期元を確認してください。
+  frame_pattern:
+    severity: critical
+    title: {en: The TDD pattern is not the agreed one, ja: TDD パターンが合意と異なります}
+    action:
+      en: Set the expected pattern on the station.
+      ja: 基地局の TDD パターンを合意した値に設定してください。
+  frame_offset:
+    severity: critical
+    title: {en: The frame starts at the wrong time, ja: フレーム開始位置がずれています}
+    action:
+      en: Set the expected frame offset on the station.
+      ja: 基地局のフレームオフセットを合意した値に設定してください。
+  du_below_target:
+    severity: critical
+    title: {en: Interference is predicted, ja: 干渉が予測されています}
+    action:
+      en: If we transmit, cut power or turn the antenna away. If they do, contact their operator.
+      ja: 与干渉なら送信電力を下げるかアンテナの向きを変え、被干渉なら相手の事業者に連絡してください。
+  licence_exceeded:
+    severity: critical
+    title: {en: The station is outside its licence, ja: 免許の条件を超えています}
+    action:
+      en: Bring the power, gain or frequency back within the licence.
+      ja: 空中線電力、利得、周波数を免許の範囲内に戻してください。
+  carrier_differs:
+    severity: critical
+    title: {en: The carrier differs from the site file, ja: 周波数がサイトファイルと異なります}
+    action:
+      en: Set the licensed frequency and bandwidth on the station, or correct the site file.
+      ja: 基地局の周波数と帯域幅を免許どおりに設定するか、サイトファイルを修正してください。
+  internal_error:
+    severity: critical
+    blind: true
+    scope: site
+    title: {en: Part of the daemon has failed, ja: デーモンの一部が異常停止しています}
+    action:
+      en: Keep the log, restart the daemon and report the fault.
+      ja: ログを保存してからデーモンを再起動し、不具合を報告してください。
+  station_unreachable:
+    severity: critical
+    blind: true
+    title: {en: The station does not answer, ja: 基地局から応答がありません}
+    action:
+      en: Check its power, management link and credentials. It may still be on the air.
+      ja: 電源、管理回線、認証情報を確認してください。送信を続けている可能性があります。
+  timing_unknown:
+    severity: critical
+    blind: true
+    title: {en: Timing cannot be confirmed, ja: 同期状態を確認できません}
+    action:
+      en: Run framewarden doctor to find which source is silent or too coarse.
+      ja: framewarden doctor を実行し、応答のない同期元や精度の足りない同期元を調べてください。
+  neighbour_limit:
+    severity: critical
+    blind: true
+    scope: site
+    title: {en: A neighbour is not protected, ja: 保護できていない近隣局があります}
+    action:
+      en: Remove old neighbours, hear fewer areas or raise max_stations.
+      ja: 不要な近隣局を削除するか、受信するエリアを減らすか、max_stations を増やしてください。
+  reading_invalid:
+    severity: warning
+    blind: true
+    title: {en: The station reports impossible values, ja: 基地局の報告値が不正です}
+    action:
+      en: Compare framewarden probe with the station's own screen, and check the profile.
+      ja: framewarden probe の結果を基地局の管理画面と比べ、プロファイルを確認してください。
+  position_disputed:
+    severity: warning
+    blind: true
+    title: {en: The station's position is in doubt, ja: 基地局の位置を確定できません}
+    action:
+      en: Two receivers disagree. Name the right one in relocation.position_from.
+      ja: 受信機ごとの測位結果が一致しません。正しい方を relocation.position_from に指定してください。
+  broker_unreachable:
+    severity: warning
+    blind: true
+    scope: site
+    title: {en: The broker cannot be reached, ja: MQTT ブローカーに接続できません}
+    action:
+      en: Check the uplink, the broker and its certificates. Neighbours stay protected as last heard.
+      ja: 回線、ブローカー、証明書を確認してください。近隣局は最後に受信した内容で保護しています。
+  neighbour_store_fault:
+    severity: warning
+    blind: true
+    scope: site
+    title: {en: The stored neighbours may be incomplete, ja: 保存した近隣局の情報に問題があります}
+    action:
+      en: Check the state folder's disk, then the list of neighbours.
+      ja: 状態フォルダーのディスクを確認し、近隣局の一覧に漏れがないか確かめてください。
+  neighbour_stale:
+    severity: warning
+    blind: true
+    scope: site
+    title: {en: A neighbour has gone quiet, ja: 近隣局の情報が更新されていません}
+    action:
+      en: Ask its operator. It stays protected as last declared until you remove it.
+      ja: 相手の事業者に確認してください。削除するまでは最後の申告内容で保護します。
+  clock_unreachable:
+    severity: warning
+    blind: true
+    title: {en: A clock does not answer, ja: 同期元の時計から応答がありません}
+    action:
+      en: Run framewarden doctor. A loss of this clock's reference would go unseen.
+      ja: framewarden doctor を実行してください。この時計の同期外れを検出できない状態です。
+  timing_holdover:
+    severity: critical
+    title: {en: The station is in holdover, ja: ホールドオーバー中です}
+    action:
+      en: Restore GNSS or PTP before the countdown ends.
+      ja: 残り時間がなくなる前に GNSS または PTP を復旧してください。
+  move_in_progress:
+    severity: warning
+    title: {en: The station is being moved, ja: 移設作業中です}
+    action:
+      en: Carry out the step that the move is waiting for, or cancel the move.
+      ja: 待機中の手順を実施するか、移設を中止してください。
+  power_cut:
+    severity: warning
+    title: {en: Transmission is cut back, ja: 送信を制限しています}
+    action:
+      en: Remove the cause of the cut. The power then returns by itself.
+      ja: 制限の原因を取り除いてください。送信電力は自動で元に戻ります。
+  action_withheld:
+    severity: warning
+    title: {en: A change of power is needed but was not made, ja: 必要な電力制御を実行していません}
+    action:
+      en: Make the change by hand, end the hold, or set the mode to enforce.
+      ja: 手動で変更するか、一時停止を解除するか、mode を enforce にしてください。
+  enforcement_held:
+    severity: warning
+    title: {en: Enforcement is suspended, ja: 自動制御を一時停止しています}
+    action:
+      en: When the work is done, run framewarden hold --release.
+      ja: 作業が終わったら framewarden hold --release を実行してください。
+  timing_whole_seconds:
+    severity: warning
+    title: {en: The time is wrong by whole seconds, ja: 時刻が秒単位でずれています}
+    action:
+      en: Check the time scale (GPS, TAI, UTC) and the date of the station and its clocks.
+      ja: 基地局と時計の時刻系（GPS、TAI、UTC）と日付を確認してください。
+  journal_failed:
+    severity: critical
+    scope: site
+    title: {en: The journal cannot be kept, ja: 動作記録を保存できません}
+    action:
+      en: Free or replace the disk before any restart, which would forget the original power.
+      ja: 再起動する前にディスクを空けるか交換してください。再起動すると元の送信電力の記録が失われます。
+  agreement_store_fault:
+    severity: warning
+    scope: site
+    title: {en: The stored agreements may be incomplete, ja: 保存した合意の記録に問題があります}
+    action:
+      en: Check the state folder's disk, then the list of agreed sites.
+      ja: 状態フォルダーのディスクを確認し、合意済みの設置場所に漏れがないか確かめてください。
+  proposal_waiting:
+    severity: warning
+    scope: site
+    title: {en: A neighbour's proposal awaits an answer, ja: 近隣局からの提案に未回答です}
+    action:
+      en: Read the proposal, then accept or refuse it.
+      ja: 提案の内容を確認し、承諾または拒否してください。
+  reload_failed:
+    severity: warning
+    scope: site
+    title: {en: The changed site file was refused, ja: サイトファイルの変更を読み込めません}
+    action:
+      en: Correct the line named and reload. The old settings stay in force.
+      ja: 示された行を修正して再読み込みしてください。変更前の設定で動作しています。
+  declaration_not_published:
+    severity: warning
+    scope: site
+    title: {en: Neighbours may not hear of us, ja: 自局の申告が配信されていません}
+    action:
+      en: Check the broker's access rules for our user.
+      ja: ブローカーで自局ユーザーのアクセス権を確認してください。
+  station_declared_twice:
+    severity: warning
+    scope: site
+    title: {en: Two daemons declare the same station, ja: 同じ局を複数のデーモンが申告しています}
+    action:
+      en: Stop the other daemon, or give each station its own id.
+      ja: もう一方のデーモンを停止するか、局ごとに別の id を付けてください。
+  station_not_withdrawn:
+    severity: warning
+    scope: site
+    title: {en: A removed station is still declared, ja: 削除した局の申告が残っています}
+    action:
+      en: If it is gone for good, run framewarden withdraw.
+      ja: 廃止した局であれば framewarden withdraw を実行してください。
+  neighbour_out_of_bounds:
+    severity: warning
+    scope: site
+    title: {en: A neighbour claims too much, ja: 近隣局の申告値が妥当な範囲を超えています}
+    action:
+      en: Ask its operator about the values. It is protected at the bounded ones.
+      ja: 相手の事業者に値を確認してください。範囲内に制限した値で保護しています。
+  neighbour_breaks_rules:
+    severity: warning
+    scope: site
+    title: {en: A neighbour breaks the rules, ja: 近隣局が規則に適合していません}
+    action:
+      en: Tell its operator. It is assessed as declared.
+      ja: 相手の事業者に連絡してください。申告どおりの値で評価しています。
+
+# Not alarms, but each keeps the verdict from being "ok".
+caveats:
+  not_ready:
+    blind: true
+    scope: site
+    title: {en: The first assessment is not complete, ja: 最初の判定が終わっていません}
+    action:
+      en: Wait a moment. If this lasts, run framewarden doctor.
+      ja: しばらくお待ちください。続く場合は framewarden doctor を実行してください。
+  reading_stale:
+    blind: true
+    title: {en: The last reading is too old, ja: 基地局の読み取り値が古くなっています}
+    action:
+      en: Check the management link and the gateway's load.
+      ja: 管理回線とゲートウェイの負荷を確認してください。
+  change_pending:
+    blind: true
+    title: {en: A change is being assessed, ja: 状態の変化を判定しています}
+    action: {en: Wait for the next poll., ja: 次の読み取りまでお待ちください。}
+  no_neighbours:
+    scope: site
+    title: {en: No neighbour is known, ja: 把握している近隣局がありません}
+    action:
+      en: Nobody is protected. List the neighbours in the site file, or check the MQTT area and keys.
+      ja: 保護対象がありません。サイトファイルに近隣局を記載するか、MQTT のエリアと鍵を確認してください。
+  values_declared:
+    title: {en: Some values are only declared, ja: 実測していない申告値があります}
+    action:
+      en: Compare the values marked "declared" with the station's own settings.
+      ja: 「申告」と表示された値を、基地局の実際の設定と照合してください。
+  timing_declared:
+    title: {en: The timing lock is only declared, ja: 同期誤差は実測ではなく申告です}
+    action:
+      en: Nothing measures the time error. Add a clock or a profile that does.
+      ja: 同期誤差を測定していません。測定できる時計またはプロファイルを追加してください。
+  observe_mode:
+    scope: site
+    title: {en: "Observe mode: power is never cut", ja: 監視モードのため電力制御は行いません}
+    action:
+      en: A person must act on every alarm. For automatic cuts, set the mode to enforce.
+      ja: 警報には人が対応してください。自動で制御するには mode を enforce にします。
+  no_control:
+    title: {en: The station's power cannot be controlled, ja: この局の送信電力は制御できません}
+    action:
+      en: A person must act on every alarm. For automatic cuts, it needs a driver that can write.
+      ja: 警報には人が対応してください。自動制御には書き込みができるドライバーが必要です。
+  provisional_rules:
+    scope: site
+    title: {en: The rulebook is provisional, ja: 規則に暫定値が含まれています}
+    action:
+      en: Check its figures against your licence and agreements.
+      ja: 規則の値を免許条件や事業者間の合意と照合してください。

@@ -1,0 +1,142 @@
+"""The verdict on a site and its stations. It is "ok" only where nothing is in doubt."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Literal, NamedTuple, get_args
+
+from framewarden.daemon.catalogue import catalogue
+from framewarden.daemon.station_watch import StationWatch
+from framewarden.daemon.warden import Warden
+
+Level = Literal["critical", "unknown", "warning", "unconfirmed", "ok"]
+Source = Literal["measured", "declared", "assumed"]
+
+LEVELS: tuple[Level, ...] = get_args(Level)  # worst first
+
+# A value is measured where the station reported every key of one of its sets.
+_EVIDENCE = {
+    "power": [{"power_dbm"}],
+    "rf": [{"rf_on"}],
+    "carrier": [{"carrier.centre_mhz", "carrier.bandwidth_mhz"}],
+    "frame_pattern": [{"frame.config", "frame.special_subframe"}, {"frame.slots"}],
+    "frame_offset": [{"frame.offset_ts"}],
+    "azimuth": [{"antenna.azimuth_deg"}],
+    "position": [{"position"}],
+}
+# RF that is not reported counts as on, and few stations know where they stand or point.
+_NEEDED_FOR_OK = ("power", "carrier", "frame_pattern", "frame_offset")
+
+
+class Reason(NamedTuple):
+    level: Level
+    name: str  # of an alarm or a caveat
+    station: str  # empty where it is about the whole site
+    message: str
+
+
+def level_of(reasons: Iterable[Reason]) -> Level:
+    return min((reason.level for reason in reasons), key=LEVELS.index, default="ok")
+
+
+def ranked(reasons: Iterable[Reason]) -> list[Reason]:
+    places = {name: place for place, name in enumerate(_levels())}
+    return sorted(reasons, key=lambda each: (LEVELS.index(each.level), places.get(each.name, 0)))
+
+
+def site_reasons(warden: Warden) -> list[Reason]:
+    """Those that hold for every station."""
+    return _reasons(warden, "", _site_caveats(warden))
+
+
+def station_reasons(warden: Warden, watch: StationWatch) -> list[Reason]:
+    return _reasons(warden, watch.station.id, _station_caveats(warden, watch))
+
+
+def sources(watch: StationWatch) -> dict[str, Source]:
+    """Where each value in the assessment comes from."""
+    measured, timing = set(watch.observed.measured), watch.timing
+    otherwise: Source = "assumed" if is_unseen(watch) else "declared"
+    found: dict[str, Source] = {
+        value: "measured" if any(keys <= measured for keys in sets) else otherwise
+        for value, sets in _EVIDENCE.items()
+    }
+    if timing is None or timing.verdict == "unknown":
+        return found | {"timing": "assumed"}
+    return found | {"timing": "declared" if timing.declared else "measured"}
+
+
+def is_unseen(watch: StationWatch) -> bool:
+    polled = watch.memory.polled
+    return watch.station.driver is not None and (polled.last is None or polled.unreachable)
+
+
+def can_cut(watch: StationWatch) -> bool | None:
+    """None until the station has said."""
+    if watch.station.driver is None:
+        return False
+    reading = watch.memory.polled.value
+    return bool(reading.controls.power or reading.controls.can_switch_off) if reading else None
+
+
+def is_stale(warden: Warden, watch: StationWatch) -> bool:
+    """A poll that hangs fails only at its timeout, and until then raises no alarm."""
+    driver, age_s = watch.station.driver, watch.memory.polled.age_s
+    if driver is None or age_s is None:
+        return False
+    interval_s = driver.poll_interval_s(warden.site.poll_interval_s)
+    return age_s > watch.station.timing.stale_after_s(interval_s)
+
+
+def _reasons(warden: Warden, station: str, caveats: Iterable[tuple[str, str]]) -> list[Reason]:
+    alarms = [(alarm.name, alarm.message) for alarm in warden.keep.board.of(station)]
+    return [
+        Reason(_levels().get(name, "critical"), name, station, message)
+        for name, message in (*alarms, *caveats)
+    ]
+
+
+@cache
+def _levels() -> dict[str, Level]:
+    return {
+        name: "unknown" if entry.blind else entry.severity or "unconfirmed"
+        for name, entry in catalogue().entries.items()
+    }
+
+
+def _site_caveats(warden: Warden) -> Iterator[tuple[str, str]]:
+    site, exchange = warden.site, warden.exchange
+    standing = {alarm.name for alarm in warden.keep.board.of("")}
+    if waits := warden.waiting_for:
+        yield "not_ready", f"waiting for {', '.join(waits[:5])}" + " and more" * (len(waits) > 5)
+    elif site.mqtt and not exchange.connected and "broker_unreachable" not in standing:
+        yield "change_pending", "the broker is not connected"
+    if warden.faults and "internal_error" not in standing:
+        yield "change_pending", f"failing: {', '.join(warden.faults)}"
+    if exchange.settled and not exchange.neighbours():
+        yield "no_neighbours", ""
+    if site.mode == "observe":
+        yield "observe_mode", ""
+    if site.rulebook.provisional:
+        yield "provisional_rules", "; ".join(site.rulebook.provisional)
+
+
+def _station_caveats(warden: Warden, watch: StationWatch) -> Iterator[tuple[str, str]]:
+    name, timing, interference = watch.station.id, watch.timing, watch.interference
+    if timing is None:
+        return
+    standing = {alarm.name for alarm in warden.keep.board.of(name)}
+    if is_stale(warden, watch) and "station_unreachable" not in standing:
+        yield "reading_stale", f"{name}: last read {watch.memory.polled.age_s:.0f} s ago"
+    # A neighbour's news is assessed at once, but is alarmed only when a poll under way has ended.
+    harmful = interference.violation_count or interference.over_cap
+    if (harmful or timing.verdict != "within") and not standing:
+        yield "change_pending", ""
+    if warden.site.mode == "enforce" and can_cut(watch) is False:
+        reading = watch.memory.polled.value
+        why = reading.controls.note if reading else "it has no driver"
+        yield "no_control", why and f"{name}: {why}"
+    found = sources(watch)
+    if declared := [value for value in _NEEDED_FOR_OK if found[value] == "declared"]:
+        yield "values_declared", f"{name}: {', '.join(declared).replace('_', ' ')}"
+    if found["timing"] == "declared":
+        yield "timing_declared", f"{name}: {timing.reason}"

@@ -1,0 +1,71 @@
+// DU for each neighbour: four kinds of path, each way.
+
+import { h, nameOf } from "./dom.js";
+import { duration, floored, metres, say, tenths } from "./words.js";
+
+const KINDS = ["bs-bs", "bs-ue", "ue-bs", "ue-ue"];
+
+export const pathsWith = (station, { operator, id }) =>
+  station.paths.filter((path) => path.neighbour === id && path.neighbour_operator === operator);
+
+export const partOf = (shown, all) => shown < all && h("small", say("worstOf", shown, all));
+
+export function paths(station, status) {
+  const heading = h("h2", say("paths"), partOf(station.neighbours.length, status.neighbour_count));
+  if (!station.neighbours.length) return [heading, h("p.muted", say("none"))];
+  return [
+    heading,
+    h("div.neighbours", station.neighbours.map((each) => block(each, pathsWith(station, each)))),
+    h("p.key", say("pathsKey")),
+  ];
+}
+
+function block(neighbour, found) {
+  const ends = (kind) => kind.split("-").map((end) => say(end));
+  const line = (direction) =>
+    h(
+      "tr",
+      h("th", { scope: "row" }, say(direction)),
+      KINDS.map((kind) => cell(found.find((p) => p.kind === kind && p.direction === direction))),
+    );
+  const distance = metres(Math.hypot(neighbour.east_m, neighbour.north_m));
+  return h(
+    "div.neighbour",
+    h("h3", nameOf(neighbour.id), h("small", nameOf(neighbour.operator)), h("small", distance)),
+    h("p.tags", tags(neighbour, found)),
+    h(
+      "table.du",
+      h("tr", h("td"), KINDS.map(ends).map(([from, to]) => h("th", from, h("br"), `→ ${to}`))),
+      line("outgoing"),
+      neighbour.frame && line("incoming"),
+    ),
+    neighbour.problems?.map((problem) => h("p.muted", { lang: "en" }, problem)),
+  );
+}
+
+function cell(path) {
+  if (!path) return h("td.idle", "–");
+  const watched = path.active && path.disposition !== "report";
+  const tone = path.violated ? "violated" : watched ? "met" : "idle";
+  return h(
+    `td.${tone}`,
+    { title: path.message },
+    // Just short of its target, it must not be rounded up to it.
+    h("b", Math.abs(path.du_db - path.target_db) < 0.1 ? floored(path.du_db) : tenths(path.du_db)),
+    h("small", path.violated && "✕ ", say("needs", +path.target_db.toFixed(1))),
+  );
+}
+
+function tags(neighbour, found) {
+  const heard = neighbour.source === "mqtt";
+  const tag = (tone, ...words) => h(`span.tag.${tone}`, say(...words));
+  return [
+    heard ? tag("plain", "heard", duration(neighbour.age_s)) : tag("declared", "siteFile"),
+    neighbour.stale && tag("assumed", "stale"),
+    neighbour.online === false && tag("assumed", "offline"),
+    heard && !neighbour.measured.length && tag("declared", "theirValues"),
+    neighbour.timing?.declared && tag("declared", "theirLock"),
+    neighbour.frame ? !neighbour.rf_on && tag("plain", "rfOff") : tag("plain", "receiver"),
+    found.some((p) => p.disposition !== "report" && p.out_of_range.length) && tag("declared", "outOfRange"),
+  ];
+}

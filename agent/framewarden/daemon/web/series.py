@@ -1,0 +1,124 @@
+"""Each metric's name and meaning, and the values that are read straight from the daemon."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from framewarden import __version__
+from framewarden.daemon import verdict
+from framewarden.daemon.station_watch import StationWatch
+from framewarden.daemon.warden import Warden
+from framewarden.daemon.web.status import first_collision
+from framewarden.model.reading import SyncState
+from framewarden.model.units import NS_PER_S
+
+Series = tuple[str, dict[str, str], float | None]  # name, labels, value; None: not known
+
+_LEVELS = "0 ok, 1 unconfirmed, 2 warning, 3 unknown, 4 critical"
+
+# Without the prefix "framewarden_". A name that ends in "_total" is a counter.
+FAMILIES = {
+    "build_info": "Always 1; the labels give the version and the rulebook.",
+    "ready": "1 once every station has been assessed against every neighbour.",
+    "enforcing": "1 in enforce mode, 0 in observe mode.",
+    "verdict_level": f"The site's verdict: {_LEVELS}.",
+    "station_verdict_level": f"The station's verdict: {_LEVELS}.",
+    "alarm_active": "1 while the alarm stands.",
+    "caveat_active": "1 while the caveat keeps the verdict from being ok.",
+    "neighbours": "Neighbouring stations and receivers that are protected.",
+    "du_db": "Predicted DU on a path with one of the worst neighbours.",
+    "lowest_du_db": "The lowest predicted DU over all neighbours.",
+    "lowest_margin_db": "The least DU above its target, over the paths that can raise an alarm.",
+    "violated_paths": "Paths that can raise an alarm and are below their DU target.",
+    "tx_power_dbm": "Total conducted power, as read or else as declared.",
+    "power_cap_dbm": "The highest power that protects every neighbour.",
+    "licensed_power_dbm": "The licensed total conducted power.",
+    "rf_on": "1 while RF is on, as read or else as declared.",
+    "value_measured": "1 where the value is read from equipment, 0 where it is only declared.",
+    "hold_left_seconds": "Time until enforcement resumes; 0 with no hold.",
+    "timing_within": "1 while the time error is within the tolerance, 0 while it is outside.",
+    "sync_state": "1 for the station's present sync state, 0 for the others.",
+    "timing_offset_seconds": "The measured time error; positive is ahead.",
+    "timing_bound_seconds": "The most that the time error can be.",
+    "timing_tolerance_seconds": "The strictest tolerance that the station is held to.",
+    "timing_until_limit_seconds": "In holdover, the time until the tolerance is passed.",
+    "timing_until_collision_seconds": "In holdover, the time until a neighbour's uplink is hit.",
+    "timing_until_unsynchronised_seconds": "What is left of the grace period of unknown timing.",
+    "station_up": "1 while the station answers its polls.",
+    "reading_age_seconds": "The age of the last good reading.",
+    "polls_total": "Polls of the station, answered or not.",
+    "poll_failures_total": "Polls of the station that failed.",
+    "polls_missed_total": "Polls of the station that were skipped because an earlier one ran late.",
+    "writes_total": "Writes of power or RF, by the station's answer.",
+    "clock_locked": "1 while the clock is locked to its reference.",
+    "clock_polls_total": "Polls of the clock, answered or not.",
+    "clock_poll_failures_total": "Polls of the clock that failed.",
+    "clock_polls_missed_total": "Polls of the clock that were skipped.",
+    "mqtt_connected": "1 while the broker is connected.",
+    "mqtt_received_total": "MQTT messages received.",
+    "mqtt_dropped_total": "MQTT messages that were not taken, by reason.",
+}
+
+
+def site_series(warden: Warden) -> Iterator[Series]:
+    site, exchange = warden.site, warden.exchange
+    yield "build_info", {"version": __version__, "rulebook": site.rulebook.name}, 1
+    yield "ready", {}, not warden.waiting_for
+    yield "enforcing", {}, site.mode == "enforce"
+    yield "neighbours", {}, len(exchange.neighbours())
+    if site.mqtt:
+        yield "mqtt_connected", {}, exchange.connected
+        yield "mqtt_received_total", {}, exchange.received
+        for reason, count in list(exchange.dropped.items()):
+            yield "mqtt_dropped_total", {"reason": reason}, count
+    for name, polled in warden.clocks.items():
+        clock, sample = {"clock": name}, None if polled.error else polled.value
+        yield "clock_locked", clock, sample.state == "locked" if sample else None
+        yield "clock_polls_total", clock, polled.polls
+        yield "clock_poll_failures_total", clock, polled.failures
+        yield "clock_polls_missed_total", clock, polled.missed
+
+
+def station_series(warden: Warden, watch: StationWatch) -> list[Series]:
+    """A list, so that all its values are of one moment."""
+    ours, memory, polled = {"station": watch.station.id}, watch.memory, watch.memory.polled
+    values: dict[str, float | None] = {
+        "power_cap_dbm": watch.cap_dbm,
+        "licensed_power_dbm": watch.station.carrier.power_dbm,
+        "hold_left_seconds": memory.hold.left_s,
+        "timing_tolerance_seconds": watch.tolerance_ns / NS_PER_S,
+    }
+    series: list[Series] = []
+    stale = verdict.is_stale(warden, watch)
+    if not (stale or verdict.is_unseen(watch)):
+        values |= {"tx_power_dbm": watch.observed.power_dbm, "rf_on": watch.observed.rf_on}
+        for value, source in verdict.sources(watch).items():
+            measured = None if source == "assumed" else source == "measured"
+            series.append(("value_measured", ours | {"value": value}, measured))
+    if watch.station.driver:
+        values |= {
+            "station_up": not (stale or polled.unreachable) if polled.polls else None,
+            "reading_age_seconds": polled.age_s,
+            "polls_total": polled.polls,
+            "poll_failures_total": polled.failures,
+            "polls_missed_total": polled.missed,
+        }
+        for outcome, count in memory.actuator.writes.items():
+            series.append(("writes_total", ours | {"outcome": outcome}, count))
+    # While a poll hangs, the timing verdict is as old as the reading.
+    if (timing := watch.timing) and not (stale and timing.verdict == "within"):
+        first = first_collision(watch)
+        values |= {
+            "timing_within": None if timing.verdict == "unknown" else timing.verdict == "within",
+            "timing_offset_seconds": _seconds(timing.offset_ns),
+            "timing_bound_seconds": _seconds(timing.bound_ns),
+            "timing_until_limit_seconds": timing.until_limit_s,
+            "timing_until_collision_seconds": first["in_s"] if first else None,
+            "timing_until_unsynchronised_seconds": timing.until_unsynchronised_s,
+        }
+        for state in get_args(SyncState) if timing.sync_state else ():
+            series.append(("sync_state", ours | {"state": state}, state == timing.sync_state))
+    return [*((name, ours, value) for name, value in values.items()), *series]
+
+
+def _seconds(ns: int | None) -> float | None:
+    return None if ns is None else ns / NS_PER_S
