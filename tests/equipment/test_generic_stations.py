@@ -3,6 +3,8 @@
 import asyncio
 import json
 import os
+import ssl
+import subprocess
 from pathlib import Path
 
 import hypothesis
@@ -15,7 +17,7 @@ from framewarden.equipment.convert import channels
 from framewarden.equipment.driver import DeviceError, WriteRefused
 from framewarden.model.driver import DriverSettings
 from framewarden.model.profile import shipped_profiles
-from tests.support.machine import wait_until
+from tests.support.machine import require_program, wait_until
 from tests.support.sites import farm
 from tests.support.stations import driver, listening, read_once, serving
 
@@ -208,3 +210,17 @@ def test_no_value_crashes_a_profile(name, data):
     _, reading = open_driver(settings, farm()).interpret(raw)
     assert reading.power_dbm is None or -50 <= reading.power_dbm <= 80
     json.dumps(reading.model_dump(), allow_nan=False)
+
+
+async def test_https_is_trusted_only_through_the_ca_file(tmp_path):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "req -x509 -newkey ed25519 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    command = [require_program("openssl"), *request.split(), "-keyout", key, "-out", certificate]
+    subprocess.run(command, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    async with serving(FakeAdapter(STATE).handle, context) as at:
+        block = {"profile": "generic-http", "target": f"https://{at}", "token": "t0ken"}
+        assert (await read_once(**block, ca_file=certificate)).centre_mhz == 4850
+        with pytest.raises(DeviceError, match="certificate is not trusted"):
+            await read_once(**block)

@@ -212,3 +212,18 @@ async def test_the_running_oai_wins_over_its_file(read, bandwidth_mhz, centre_mh
         reading = await read("oai", GNB % FIVE_MS, control=f"telnet://{at}")
     assert (reading.centre_mhz, reading.bandwidth_mhz) == (centre_mhz, bandwidth_mhz)
     assert bool(reading.problems) == (centre_mhz is None)
+
+
+async def test_an_oai_that_its_operator_stopped_refuses_our_stop():
+    fake = FakeOaiTelnet(point_a=640008, bandwidth_mhz=40)
+    fake.running = False
+    async with listening(fake.handle) as at, driver(profile="oai", target=f"telnet://{at}") as gnb:
+        assert (await gnb.read()).controls.refuses_needless_stop
+        with pytest.raises(WriteRefused, match="already stopped"):
+            await gnb.set_rf(False)
+        assert (await gnb.read()).rf_on is False
+
+
+async def test_a_comment_in_another_code_page_does_no_harm(tmp_path):
+    (tmp_path / "gnb.conf").write_bytes(f"# réglé à 3 €\n{GNB % FIVE_MS}".encode("cp1252"))
+    assert (await read_once(profile="oai", target=tmp_path / "gnb.conf")).centre_mhz == 3619.2

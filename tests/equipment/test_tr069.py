@@ -7,6 +7,7 @@ from datetime import timedelta
 import pytest
 
 from framewarden.equipment.driver import DeviceError, WriteRefused
+from framewarden.equipment.recording import without_secrets
 from tests.support.fake_stations import FakeGenieAcs
 from tests.support.machine import third_party
 from tests.support.stations import driver, read_once, serving
@@ -202,3 +203,12 @@ async def test_a_carrier_that_lags_does_not_drag_the_other_down(acs):
         await station.read()
         await station.set_power(13.9)
     assert (acs.device[POWER], acs.device[second]) == ("-20", "-26")
+
+
+async def test_a_recording_holds_the_rest_of_the_cache_without_its_passwords(acs):
+    acs.cache["Device.ManagementServer.Password"] = ("hunter22", "2019-01-01T00:00:00Z")
+    acs.cache["Device.DeviceInfo.SoftwareVersion"] = ("2.6", "2019-01-01T00:00:00Z")
+    async with cell(acs) as station:
+        values = without_secrets(await station.fetch(everything=True), station._settings)
+    assert values["Device.ManagementServer.Password"] == "<removed>"
+    assert (values["Device.DeviceInfo.SoftwareVersion"], values[POWER]) == ("2.6", "6")

@@ -34,15 +34,16 @@ class StationFile:
         except OSError as error:
             self._raw = None
             raise DeviceError(f"{error.filename}: cannot be read: {error.strerror}") from None
-        except InputError as error:
-            raise DeviceError(str(error)) from None
         return self._raw
 
     def _text(self, path: Path) -> str:
         if len(self._contents) >= _MAX_FILES:
             raise DeviceError(f"includes more than {_MAX_FILES} files")
         self._contents[path] = _bytes(path)
-        return decode(self._contents[path], str(path))
+        try:
+            return decode(self._contents[path], str(path))
+        except InputError:  # a comment in another code page, which the station itself takes
+            return self._contents[path].decode(errors="replace")
 
     def _included(self, name: str) -> str:
         return self._text(self._path.parent / name.replace("\0", ""))

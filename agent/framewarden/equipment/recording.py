@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from framewarden.equipment.convert.cells import pattern_of
 from framewarden.equipment.driver import DeviceError
+from framewarden.equipment.formats.walk import MODEL_OIDS
 from framewarden.equipment.raw import Raw, as_scalar, parse_json, quote
 from framewarden.model.driver import DriverSettings
 from framewarden.model.profile import Protocol
@@ -23,7 +24,6 @@ _SECRET_TEXT = re.compile(
     r"://[^/\s]*@|-----BEGIN|[0-9a-f]{24}|(pass\w*|pwd|secret|token|key)\s*[=:]", re.IGNORECASE
 )
 _MEASUREMENT = re.compile(r"[+-]?[0-9]{1,5}(\.[0-9]+)? ?(dBm?|[kMG]Hz|[mun]?s|%|[NSEW])?")
-_SNMP_SYSTEM = ("1.3.6.1.2.1.1.1.0", "1.3.6.1.2.1.1.2.0")
 
 
 def without_secrets(raw: Raw, settings: DriverSettings) -> Raw:
@@ -43,7 +43,7 @@ def without_secrets(raw: Raw, settings: DriverSettings) -> Raw:
         if profile.protocol != "snmp":
             return bool(_SECRET_NAME.search(address))
         # An OID has no name to judge by, and vendors' MIBs do hold passwords.
-        harmless = not isinstance(value, str) or address in _SNMP_SYSTEM
+        harmless = not isinstance(value, str) or address in MODEL_OIDS
         return not (harmless or _MEASUREMENT.fullmatch(str(value)))
 
     return {

@@ -46,7 +46,9 @@ class ProfiledStation:
         seen = observe(raw, self._settings, self._station)
         self._planner.notice(seen)
         from_file = seen.fields_without(self._heard) if self._file else ()
-        controls = self._planner.controls(seen) if self._link else Controls(note=_FILE_ONLY)
+        controls = Controls(note=_FILE_ONLY)
+        if self._link:
+            controls = self._planner.controls(seen, self._link.refuses_needless_stop)
         return seen, seen.reading.model_copy(
             update={"controls": controls, "live": bool(self._link), "from_file": from_file}
         )

@@ -42,6 +42,7 @@ class Controls(Model):
     power: PowerSteps | None = None
     can_switch_off: bool = False
     can_switch_on: bool = False
+    refuses_needless_stop: bool = False  # so an accepted stop proves that it was running
     note: str = ""  # why a control is missing, for the operator
 
 

@@ -123,7 +123,7 @@ def _find(cell: Cell, quantity: str, sources: Sequence[Source], lookup: Lookup) 
             where, raw = next(iter(found.items()))
             if len(found) > 1 and len({as_text(value) for value in found.values()}) > 1:
                 cell.findings[quantity] = Finding(address, raw, None)
-                cell.problems.append(f"{quantity}: the instances of {address} differ")
+                cell.notes.append(f"{quantity} is unknown: the instances of {address} differ")
                 return
             # A value that makes no sense is not replaced by one that it was meant to override.
             if not _take(cell, quantity, source, where, raw) or cell[quantity] is not None:

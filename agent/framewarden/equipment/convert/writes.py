@@ -31,7 +31,7 @@ class WritePlanner:
         if self._wanted_on and all(s.rf_on for s in seen.cells if s.cell.name in self._were_on):
             self._were_on = {}
 
-    def controls(self, seen: Observation) -> Controls:
+    def controls(self, seen: Observation, refuses_needless_stop: bool) -> Controls:
         steps, notes = None, []
         can_switch_off = can_switch_on = False
         try:
@@ -49,6 +49,7 @@ class WritePlanner:
             power=steps,
             can_switch_off=can_switch_off,
             can_switch_on=can_switch_on,
+            refuses_needless_stop=refuses_needless_stop,
             note="; ".join(dict.fromkeys(filter(None, [*notes, self._settings.mapping.note]))),
         )
 

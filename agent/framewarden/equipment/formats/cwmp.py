@@ -4,18 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from framewarden.equipment.driver import DeviceError
-from framewarden.equipment.raw import Raw, flatten
-
-_VALUE, _TIMESTAMP = "._value", "._timestamp"
+from framewarden.equipment.raw import Raw, as_scalar, check_size, flatten
 
 
 def device_parameters(device: object) -> Iterator[tuple[str, Any, str]]:
     """Each parameter's name and value, and when GenieACS last heard of it."""
-    flat = flatten(device)
-    for address, value in flat.items():
-        if address.endswith(_VALUE):
-            name = address.removesuffix(_VALUE)
-            yield name, value, str(flat.get(name + _TIMESTAMP, ""))
+    pending, count = [("", device)], 0
+    while pending:
+        name, node = pending.pop()
+        if isinstance(node, dict):
+            check_size(count := count + 1, name)
+            if "_value" in node:
+                yield name[1:], as_scalar(node["_value"]), str(node.get("_timestamp", ""))
+            pending += [(f"{name}.{key}", node[key]) for key in reversed(node) if key[:1] != "_"]
 
 
 def parse_parameters(document: Any) -> Raw:

@@ -6,6 +6,8 @@ from framewarden.equipment.driver import DeviceError
 from framewarden.equipment.raw import Raw, check_size
 from framewarden.model.quantities import Scalar
 
+MODEL_OIDS = ("1.3.6.1.2.1.1.1.0", "1.3.6.1.2.1.1.2.0")  # sysDescr, sysObjectID
+
 _RECORD = re.compile(r"\.?([0-9.]+)\|([0-9]+)(x?)[^|]*\|(.*)")
 _PRINTED = re.compile(r"(?:\.|(?=iso))(iso[0-9.]+|[0-9.]+) = (?:([\w-]+): )?(.*)")
 _INTEGER_TAGS = {"2", "65", "66", "67", "70"}

@@ -48,7 +48,8 @@ def flatten_data(root: Element, list_keys: Mapping[str, str]) -> tuple[Raw, dict
                 tags[address] = element.tag
                 key = element.findtext(f"{{*}}{list_keys[name]}", "").strip()
                 address = f"{address}.{segment(key)}"
-            elif parent and address in tags:  # a list that the profile does not read
+            elif address in tags and (parent or element.find("{*}id") is not None):
+                # A list that the profile reads only the first entry of, if any.
                 repeats[address] = repeats.get(address, 1) + 1
                 address = f"{address}[{repeats[address]}]"
             tags[address] = element.tag

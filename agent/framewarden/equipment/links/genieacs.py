@@ -12,6 +12,7 @@ from urllib.parse import quote as encoded
 
 from framewarden.equipment.driver import DeviceError, WriteReceipt, WriteRefused
 from framewarden.equipment.formats.cwmp import device_parameters
+from framewarden.equipment.limits import MAX_REPLY_BYTES
 from framewarden.equipment.links.web import Response, WebLink
 from framewarden.equipment.raw import Raw, flatten, quote
 from framewarden.model.driver import DriverSettings
@@ -87,7 +88,9 @@ class GenieacsLink(WebLink):
         await self.request("DELETE", f"/tasks/{encoded(task_id, '')}")
 
     async def _cached(self, projection: str) -> list[tuple[str, Any, str]]:
-        devices = (await self.request("GET", f"/devices/{_query(self._device)}{projection}")).json()
+        max_bytes = MAX_REPLY_BYTES * (1 if projection else 8)  # a whole device, for a recording
+        path = f"/devices/{_query(self._device)}{projection}"
+        devices = (await self.request("GET", path, max_bytes=max_bytes)).json()
         if not isinstance(devices, list) or len(devices) != 1:
             raise DeviceError(f"GenieACS knows no device {self._device}")
         return list(device_parameters(devices[0]))

@@ -16,6 +16,7 @@ class Link(ABC):
     """
 
     silence_hint = ""  # what else a timeout may mean
+    refuses_needless_stop = False
 
     def __init__(self, settings: DriverSettings) -> None:
         self.settings = settings

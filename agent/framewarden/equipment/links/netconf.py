@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import tostring
 
-from framewarden.equipment.driver import WriteReceipt, WriteRefused
+from framewarden.equipment.driver import DeviceError, WriteReceipt, WriteRefused
 from framewarden.equipment.formats.yang import build_edit, flatten_data
 from framewarden.equipment.links.link import Link
 from framewarden.equipment.links.netconf_session import RpcError, Session
@@ -23,7 +23,11 @@ class NetconfLink(Link):
         return await self._get(self.settings.mapping.subtree_filter)
 
     async def survey(self) -> Raw:
-        return await self._get("")
+        try:
+            return await self._get("")
+        except DeviceError:  # too much, or not all of it is open to this user
+            await self.close()
+            return await self.fetch()
 
     async def write(self, how: Write, changes: Raw) -> WriteReceipt:
         if not self._session.is_open:

@@ -28,6 +28,7 @@ class OaiLink(Link):
     """
 
     silence_hint = " (the port serves one client at a time)"
+    refuses_needless_stop = True
 
     def __init__(self, settings: DriverSettings) -> None:
         super().__init__(settings)
@@ -50,10 +51,12 @@ class OaiLink(Link):
             raise WriteRefused("the station can only be stopped and started")
         run = bool(changes[_RUNNING])
         self._running = None
-        for _ in range(2):
+        for is_repeat in (False, True):
             reply = await self._ask("o1 start_modem" if run else "o1 stop_modem")
             if "FAILURE" in reply and _ALREADY[run] in reply:
                 self._running = run
+                if not run and not is_repeat:
+                    raise WriteRefused("it is already stopped")
                 break
             if not reply.endswith("OK"):
                 raise WriteRefused(f"the station answered: {quote(reply)}")

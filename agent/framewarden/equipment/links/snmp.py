@@ -1,7 +1,7 @@
 """Stations that speak SNMP."""
 
 from framewarden.equipment.driver import WriteReceipt
-from framewarden.equipment.formats.walk import plain_value
+from framewarden.equipment.formats.walk import MODEL_OIDS, plain_value
 from framewarden.equipment.limits import MAX_VALUES
 from framewarden.equipment.links.link import Link
 from framewarden.equipment.raw import Raw
@@ -10,7 +10,6 @@ from framewarden.equipment.snmp.messages import Syntax
 from framewarden.model.driver import DriverSettings
 from framewarden.model.profile import ANY, CELL, Write
 
-_SYSTEM = ("1.3.6.1.2.1.1.1.0", "1.3.6.1.2.1.1.2.0")  # sysDescr, sysObjectID
 _ENTERPRISES = "1.3.6.1.4.1"
 
 
@@ -30,7 +29,7 @@ class SnmpLink(Link):
         return {oid: plain_value(value) for oid, value in values.items()}
 
     async def survey(self) -> Raw:
-        values = await self._client.get(_SYSTEM)
+        values = await self._client.get(MODEL_OIDS)
         values |= await self._client.survey(_ENTERPRISES, MAX_VALUES // 2)
         return {oid: plain_value(value) for oid, value in values.items()} | await self.fetch()
 

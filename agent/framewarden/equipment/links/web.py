@@ -54,7 +54,9 @@ class WebLink(Link):
         self._session: aiohttp.ClientSession | None = None
         self.socket: aiohttp.ClientWebSocketResponse[Any] | None = None
 
-    async def request(self, method: str, path: str, body: object = None) -> Response:
+    async def request(
+        self, method: str, path: str, body: object = None, max_bytes: int = MAX_REPLY_BYTES
+    ) -> Response:
         """`path` is already encoded."""
         url = URL(f"{URL(str(self.settings.endpoint))}".rstrip("/") + path, encoded=True)
         with _as_device_errors():
@@ -64,8 +66,8 @@ class WebLink(Link):
                 content = bytearray()
                 async for chunk in response.content.iter_chunked(2**16):
                     content += chunk
-                    if len(content) > MAX_REPLY_BYTES:
-                        raise DeviceError(f"the answer is over {MAX_REPLY_BYTES // 2**20} MiB")
+                    if len(content) > max_bytes:
+                        raise DeviceError(f"the answer is over {max_bytes // 2**20} MiB")
                 return Response(response.status, response.reason or "", bytes(content))
 
     async def open_socket(self) -> None:
