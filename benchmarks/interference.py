@@ -116,6 +116,10 @@ def main():
     indexes = [rng.randrange(1000) for _ in range(201)]
     turns = [(index, turned(thousand[index], rng.uniform(0, 360))) for index in indexes]
     show("one neighbour turns its antenna", change_ms(ours, thousand, turns), "ms", at_most=2)
+    drifts = [(i, on_air(thousand[i].station, timing_bound_ns=20_000 + i)) for i in indexes]
+    show("one neighbour's clock drifts", change_ms(ours, thousand, drifts), "ms", at_most=2)
+    new = [(i, on_air(random_station(rng, f"n{i}", RADIUS_M))) for i in indexes]
+    show("one neighbour changes everything", change_ms(ours, thousand, new), "ms", at_most=2)
     cuts = [(i, on_air(thousand[i].station, power_dbm=rng.uniform(0, 30))) for i in indexes]
     show("one neighbour cuts its power", change_ms(ours, thousand, cuts), "ms", at_most=2)
     key = assess(CONDITIONS, ours, thousand).stations["ours"].limiting_neighbour

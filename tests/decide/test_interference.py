@@ -236,7 +236,7 @@ def test_the_cap_meets_the_target_and_a_little_more_does_not(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_more_distance_never_worsens_an_outgoing_path(seed):
-    """With patterns that are the same all round: a vertical beam can reach further than it is near."""
+    """Omnidirectional only: a vertical beam passes over what is near."""
     rng = random.Random(seed)
     ours, theirs = (random_station(rng, name, 0, pattern={"type": "omni"}) for name in "ab")
     before = [-math.inf] * 4

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from rich import box
+from rich.cells import cell_len
 from rich.table import Table
 
 from framewarden.cli.output import console
@@ -21,6 +22,7 @@ from framewarden.model.station import Station, StationKey
 _NEIGHBOURS_SHOWN = 10
 _SENTENCES_SHOWN = 20
 _COLUMNS = ("loss", "DU", "target", "unsynced", "in sight", "separation")
+_FIGURES_WIDTH = 71
 _KEY = (
     "In dB. unsynced: DU if sync were lost. in sight: DU over free space. "
     "separation: the distance at which DU meets the target."
@@ -85,6 +87,7 @@ class Printer:
             f"\n{theirs.id} ({theirs.operator}): {first.mast_distance_m:,.0f} m on bearing "
             f"{first.bearing_deg:.0f}, channels {first.channels}, {what}"
         )
+        narrow = max(cell_len(path.label) for path in paths) + _FIGURES_WIDTH > self._console.width
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
         table.add_column("path", overflow="fold")
         for name in _COLUMNS:
@@ -93,7 +96,9 @@ class Printer:
         for path in paths:
             figures = path.path_loss_db, path.du_db, path.target_db, path.du_unsynchronised_db
             table.add_row(
-                path.label,
+                f"{path.kind} {'out' if path.direction == 'outgoing' else 'in'}"
+                if narrow
+                else path.label,
                 *(f"{figure:.1f}" for figure in (*figures, path.du_line_of_sight_db)),
                 f"{path.separation_m:,.0f} m",
                 path.disposition + (" FAIL" if path.violated else ""),

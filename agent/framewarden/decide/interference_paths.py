@@ -57,6 +57,7 @@ class Path:
     channels: Channels
     active: bool  # the transmitting side's RF is on
     fixed_receiver: bool
+    omni: bool  # our antenna
     du_db: float
     target_db: float
     du_line_of_sight_db: float  # with free space in place of the model, and no forest or margin
@@ -124,20 +125,19 @@ class Path:
 
     @property
     def advice(self) -> str:
+        align = ["align the frames"] if self.collision_subframes else []
         if self.direction == "incoming":
-            return f"cutting our power will not help; take it up with {self.neighbour_operator}"
+            steps = " or ".join([*align, f"take it up with {self.neighbour_operator}"])
+            return f"cutting our power will not help; {steps}"
         if self.kind.startswith("ue"):
             return (
                 "cutting the station's power will not quieten its handsets; keep them further off"
             )
-        steps = ["turn the antenna away"]
-        if self.collision and self.collision.subframes:
-            steps.insert(0, "align the frames")
         if self.disposition == "enforce":
             cut = f"cut power to {floor_dbm(self.power_cap_dbm):.1f} dBm"
         else:
             cut = f"cut power by {-floor_dbm(self.du_db - self.target_db):.1f} dB"
-        return " or ".join([cut, *steps])
+        return " or ".join([cut, *align, "move away" if self.omni else "turn the antenna away"])
 
     @property
     def message(self) -> str:
@@ -267,6 +267,7 @@ class _Builder:
             channels=_CHANNELS[row["relation"]],
             active=sender.rf_on,
             fixed_receiver=not isinstance(neighbour, OnAir),
+            omni=self._own.station.antenna.pattern.type == "omni",
             du_db=row["du_db"],
             target_db=row["target_db"],
             du_line_of_sight_db=row["du_db"] - flattery_db,
