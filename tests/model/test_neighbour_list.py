@@ -128,6 +128,19 @@ def test_degrees_minutes_and_seconds_in_columns_of_their_own(listed, header):
     assert listed(f"{header}\n北の丘,43,48,45,141,55,30,10\n", defaults=defaults) == (north,)
 
 
+def test_a_first_row_with_no_plain_number_is_not_taken_for_more_header(listed):
+    north = listed(CLEAN)[0]
+    defaults = north.model_dump(mode="json", exclude={"id", "position", "corrections"})
+    text = "id,lat,lon,frame\n北の丘,北緯43度48分45秒,東経141度55分30秒,同期\n"
+    assert listed(text, defaults=defaults) == (north,)
+
+
+@pytest.mark.parametrize("height", ["height_m", "地上高(m)", "地上高"])
+def test_a_row_of_units(listed, height):
+    text = CLEAN.replace("frame\n", "frame\n,,,deg,deg,m,dBi,dB,,MHz,MHz,dBm,\n")
+    assert listed(text.replace("height_m", height)) == listed(CLEAN)
+
+
 def test_a_row_of_group_names_above_the_header(listed):
     header, rows = CLEAN.split("\n", 1)
     groups = "id,operator,service,位置,,空中線,,,,電波,,,frame"

@@ -5,10 +5,15 @@ import string
 import pytest
 from playwright.sync_api import sync_playwright
 
+from framewarden.exchange.moment import Moment
+from framewarden.exchange.peer import Peer
+from framewarden.exchange.store import Store
+from framewarden.model.site import load_site
 from framewarden.planning.wording import phrases
 from tests.support.areas import position, square, write_land
 from tests.support.machine import EXAMPLES, require_program
-from tests.support.sites import farm_data, town_data, write_site
+from tests.support.peers import declaration, message
+from tests.support.sites import farm_data, town, town_data, write_site
 
 AWKWARD = "<img src=x onerror=alert(1)>{{7*7}}{0}"
 
@@ -92,7 +97,7 @@ def test_in_a_browser_it_needs_no_other_file_fits_the_paper_and_names_stay_text(
         **{"carrier": {"centre_mhz": 2600, "bandwidth_mhz": 5}, "permitted_dbm_per_mhz": -120},
     }
     wimax = town_data(id=AWKWARD, operator="W" * 64, frame={"technology": "wimax"})
-    land = write_land(tmp_path / "land.json", square(30))
+    land = write_land(tmp_path / "land.json", square(31))
     site = write_site(tmp_path / "s.yaml", neighbours=[wimax, receiver])
     report(site, "--lang", "ja", "--land", land)
     with sync_playwright() as playwright:
@@ -108,3 +113,17 @@ def test_in_a_browser_it_needs_no_other_file_fits_the_paper_and_names_stay_text(
         assert f"farm と {AWKWARD} の干渉検討" in page.locator("h2").all_inner_texts()
         assert page.locator("svg rect.hit").count() > 2
         browser.close()
+
+
+def test_neighbours_that_the_daemon_heard_count_and_a_lost_store_is_told(cli, report, tmp_path):
+    mqtt = {"url": "mqtt://127.0.0.1:1883", "area": "numata", "trust": "broker"}
+    site = write_site(tmp_path / "s.yaml", neighbours=[], mqtt=mqtt)
+    peer, now = Peer(load_site(site), {}, Moment.now()), Moment.now()
+    peer.receive(*message(1, declaration(town()), sent=now), retained=False, now=now)
+    store = Store(tmp_path / "state")
+    store.write(peer.unsaved(now))
+    status, text = report(site)
+    assert status == 1 and "farm → town handsets sets this" in text
+    assert cli("area", site, "--json").json["stations"][0]["neighbours"][0]["id"] == "town"
+    store.path.write_bytes(b"damaged" * 1000)
+    assert "heard over MQTT may be missing" in cli("area", site).out

@@ -256,7 +256,7 @@ def _read(row: Row, column: Column, rulebook: Rulebook) -> object:
     if column is _SERVICE and text:
         names = {cells.squeezed(name): name for name in rulebook.services}
         return (_SERVICES | names).get(cells.squeezed(text), text)
-    return text and re.sub(r"\s*[\n\t]\s*", " ", text)
+    return text and re.sub(r"\s*[\n\t\xa0]\s*", " ", text)
 
 
 def _choice(row: Row, column: Column, meanings: Mapping[str, T]) -> T | None:

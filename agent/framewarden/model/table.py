@@ -152,8 +152,7 @@ def read_table(
         damage = next((each.damage for each in sheets if not each.rows), None)
         keys = ", ".join(column.key for column in columns[:6])
         raise InputError(f"{path}: {damage or f'found no header row with columns such as {keys}'}")
-    rivals = [str(each.name) for score, _, each in ranked if each.name and score * 2 > count > 1]
-    rivals = rivals[: sum(score >= 2 for score, _, _ in ranked)]
+    rivals = [str(each.name) for score, _, each in ranked if each.name and score * 2 > count]
     if len(rivals) > 1:
         raise InputError(f"{path}: more than one sheet has a table; name one: {', '.join(rivals)}")
     source = f"{path} [{best.name}]" if best.name and len(sheets) > 1 else str(path)
@@ -191,7 +190,7 @@ class _HeaderReader:
         column, unit = known
         remarks = [squeezed(remark) for remark in _BRACKETS.findall(text)]
         units = [remark for remark in remarks if remark in column.units and not column.axis]
-        return column, "".join([unit, *(units or remarks)])
+        return column, "".join(dict.fromkeys([unit, *(units or remarks)]))
 
     def best_row(self, sheet: Sheet) -> tuple[int, int]:
         """How many columns the likeliest header names, and its index."""
@@ -205,7 +204,7 @@ class _HeaderReader:
         """A row of units, or the lower half of a two-row header. Data has numbers."""
         words = [squeezed(_BRACKETS.sub(r"\1", plain(cell))) for cell in cells]
         known = any(word in self.units for word in words) or any(map(self.meaning, cells))
-        return known and not any(re.match(r"[0-9]", word) for word in words)
+        return known and not any(re.search(r"[0-9]", word) for word in words)
 
     def joined(self, upper: Sequence[str], lower: Sequence[str]) -> list[str]:
         titles, group = [], ""
@@ -214,9 +213,14 @@ class _HeaderReader:
             unit = _BRACKETS.sub(r"\1", plain(below))
             if self.meaning(below) or not (above or unit in _MINUTES + _SECONDS):
                 titles.append(below)
-            elif unit in _EMPTY or squeezed(group) in self.renamed or below == above:
+            elif (
+                unit in _EMPTY
+                or squeezed(group) in self.renamed
+                or below == above
+                or ((known := self.meaning(group)) and known[1] == unit)
+            ):
                 titles.append(group)
-            elif self.meaning(group + below):
+            elif not known and self.meaning(group + below):
                 titles.append(group + below)
             else:
                 titles.append(f"{group}({unit})")

@@ -47,8 +47,8 @@ land.mast_outside:
     空中線の設置場所が自己土地の外にあります。"
 touch.some: {en: "Neighbours whose areas these touch:", ja: "区域が重なる近隣局："}
 touch.none:
-  en: These touch the areas of no neighbour in the site file.
-  ja: サイトファイルの近隣局に、区域が重なるものはありません。
+  en: These touch no known neighbour's areas.
+  ja: 既知の近隣局に、区域が重なるものはありません。
 touch.overlap:
   en: "our {ours} overlaps their {theirs} by {area}"
   ja: "自局の{ours}と相手局の{theirs}が {area} 重なる"
@@ -81,9 +81,14 @@ note.extra_loss:
   en: "The areas include a stated extra loss K of {loss_db:+g} dB (propagation.extra_loss_db).
     The official figure normally has none."
   ja: "区域には補正値 K = {loss_db:+g} dB（propagation.extra_loss_db）を含みます。通常は 0 dB です。"
-note.listed_neighbours_only:
-  en: Only the site file's neighbours are counted, not those that the daemon hears over MQTT.
-  ja: 対象はサイトファイルの近隣局のみで、MQTT で受信する局は含みません。
+note.heard:
+  en: "Neighbours known only from MQTT, as the daemon last saved them: {count}. They are taken at
+    licensed power, with their clocks in tolerance."
+  ja: "デーモンが MQTT で受信して保存した近隣局 {count} 局を含みます。\
+    いずれも免許上の空中線電力で、時刻誤差は許容値内としています。"
+note.heard_problem:
+  en: "{what}."
+  ja: "MQTT で受信した近隣局が欠けている可能性があります（{what}）。"
 note.written_radius:
   en: "{name}: the site file's coverage_radius_m is {written}, but the official method gives
     {computed}. These areas follow the method; the interference budget uses the written radius."

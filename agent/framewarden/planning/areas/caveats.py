@@ -18,8 +18,6 @@ def setting_notes(setting: Setting, asked_mesh_m: float | None) -> list[Note]:
         notes.append(note("coarse_mesh", mesh_m=asked_mesh_m, limit_m=method.rules.mesh_m))
     if method.extra_loss_db:
         notes.append(note("extra_loss", loss_db=method.extra_loss_db))
-    if site.mqtt:
-        notes.append(note("listed_neighbours_only"))
     return notes
 
 

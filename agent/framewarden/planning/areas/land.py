@@ -103,7 +103,7 @@ def _parcel(rings: list[Array], plane: Plane, where: str) -> BaseGeometry:
         if is_near(lon, lat)[stray[0]]:
             raise ValueError(f"{corner} looks swapped; GeoJSON has [longitude, latitude]")
         raise ValueError(
-            f"{corner} is not within {_FURTHEST_M // 1000} km of the station;"
+            f"{corner} is not within {_FURTHEST_M // 1000} km of the first station;"
             " expected [longitude, latitude] in WGS 84 degrees"
         )
     outline, *holes = (areal(plane.from_earth(shapely.Polygon(ring))) for ring in rings)

@@ -64,7 +64,11 @@ def area_map(areas: SiteAreas, pen: Pen, *, close_up: bool = False) -> bytes:
         axes = figure.add_subplot()
         view = _frame(axes, setting.plane, subjects)
         handles = _relief(axes, setting, view, pen)
-        shown = [feature for feature in shown if view.intersects(feature.shape)]
+        shown = [
+            feature
+            for feature in shown
+            if view.intersects(feature.shape) and not (close_up and "coordination" in feature.kind)
+        ]
         handles = _draw_areas(axes, shown, pen) + _draw_masts(axes, shown, pen) + handles
         axes.set_title(pen.say("map.coverage" if close_up else "map.areas"), fontsize=13, pad=22)
         subtitle = pen.name(method_text(areas, pen.language))

@@ -14,7 +14,8 @@ from framewarden.model.station import FixedReceiver, Station
 from framewarden.planning.areas.licensing import AreaRequest, SiteAreas, StationAreas, site_areas
 from framewarden.planning.areas.power_map import PowerMap, power_maps
 from framewarden.planning.areas.setting import Setting, chosen_stations
-from framewarden.planning.wording import Progress
+from framewarden.planning.heard import with_heard_neighbours
+from framewarden.planning.wording import Note, Progress
 
 DETAILED = 10  # neighbours with a page of their own, unless they are named
 
@@ -58,6 +59,7 @@ class Findings:
     stations: list[StationFindings]
     areas: SiteAreas | None  # None: the rulebook has no method for them
     powers: list[PowerMap]
+    notes: list[Note]
 
     @property
     def fine(self) -> bool:
@@ -65,6 +67,7 @@ class Findings:
 
 
 def find(site: Site, request: AreaRequest, names: Sequence[str], progress: Progress) -> Findings:
+    site, notes = with_heard_neighbours(site)
     shown = site.model_copy(update={"neighbours": _named(site, names)})
     areas, powers = None, []
     if site.rulebook.areas:
@@ -93,7 +96,8 @@ def find(site: Site, request: AreaRequest, names: Sequence[str], progress: Progr
                 areas=areas_by_id.get(station.id),
             )
         )
-    return Findings(shown, len(site.neighbours) - len(shown.neighbours), stations, areas, powers)
+    others = len(site.neighbours) - len(shown.neighbours)
+    return Findings(shown, others, stations, areas, powers, notes)
 
 
 def _named(site: Site, names: Sequence[str]) -> tuple[Station | FixedReceiver, ...]:

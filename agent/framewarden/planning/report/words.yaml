@@ -7,8 +7,8 @@ summary: {en: Summary, ja: 検討結果の概要}
 fine: {en: "{name}: no violation found", ja: "{name}：条件を満たさない項目はありません"}
 not_fine: {en: "{name}: some conditions are not met", ja: "{name}：条件を満たさない項目があります"}
 no_neighbours:
-  en: The site file lists no neighbours, so no interference has been assessed.
-  ja: サイトファイルに近隣局の記載がないため、干渉は検討していません。
+  en: No neighbours are known, so no interference has been assessed.
+  ja: 既知の近隣局がないため、干渉は検討していません。
 cap.licence:
   en: "No neighbour limits the power: it may be the licensed {licensed}."
   ja: "近隣局による制限はなく、免許上の空中線電力 {licensed} で運用できます。"
@@ -19,6 +19,9 @@ cap.other:
   en: "The power must be at most {cap}, against the licensed {licensed}. A neighbour outside this
     report sets this."
   ja: "免許上の空中線電力 {licensed} に対し、上限は {cap} です。本書に記載のない近隣局で決まります。"
+cap.shared:
+  en: "{count} stations share that victim's allowance, and ours is {percent:.3g}% of it."
+  ja: "被干渉局の許容量を {count} 局で分け合い、自局の割当ては {percent:.3g}% です。"
 short:
   en: "{path}: DU {du} dB at licensed power, needs {target} dB."
   ja: "{path}：免許上の電力での DU 比は {du} dB で、所要値 {target} dB に足りません。"
@@ -103,10 +106,10 @@ room:
   en: " It could run {earlier:,.1f} µs earlier or {later:,.1f} µs later."
   ja: "余裕は進み側 {earlier:,.1f} µs、遅れ側 {later:,.1f} µs です。"
 budgets: {en: "Budgets, at licensed power", ja: 干渉計算（免許上の空中線電力）}
-kind.bs-bs: {en: "mast\n→ mast", ja: "基地局\n→基地局"}
-kind.bs-ue: {en: "mast →\nhandset", ja: "基地局\n→端末"}
-kind.ue-bs: {en: "handset\n→ mast", ja: "端末\n→基地局"}
-kind.ue-ue: {en: "handset →\nhandset", ja: "端末\n→端末"}
+kind.bs-bs: {en: "mast to\nmast", ja: "基地局\n→基地局"}
+kind.bs-ue: {en: "mast to\nhandset", ja: "基地局\n→端末"}
+kind.ue-bs: {en: "handset\nto mast", ja: "端末\n→基地局"}
+kind.ue-ue: {en: "handset to\nhandset", ja: "端末\n→端末"}
 budget.emission: {en: Emission (dBm/MHz), ja: 送信電力密度 (dBm/MHz)}
 budget.tx_gain: {en: Transmit gain (dBi), ja: 送信空中線利得 (dBi)}
 budget.tx_feeder: {en: Transmit feeder (dB), ja: 送信給電線損失 (dB)}
@@ -221,8 +224,8 @@ limit.flat:
   en: The budgets and the map of allowed power take the ground as flat. Only the areas use terrain.
   ja: 干渉計算と許容電力の地図は平地として計算しています。地形を使うのは区域の計算だけです。
 limit.as_written:
-  en: Stations are taken as the site file describes them. A neighbour that it omits is not assessed.
-  ja: 諸元はサイトファイルの記載によります。記載のない近隣局は検討していません。
+  en: Stations are taken as they are declared. A neighbour that is not known is not assessed.
+  ja: 諸元は申告された値によります。把握していない近隣局は検討していません。
 method.sources: {en: Sources, ja: 出典}
 source.rulebook: {en: "The rulebook {name}: {title}", ja: "規則 {name}（{title}）"}
 source.study:
