@@ -5,11 +5,12 @@ import json
 import logging
 import shutil
 import socket
+import time
 
 import pytest
 from amqtt.broker import Broker
 
-from framewarden.exchange import outbox
+from framewarden.exchange import link, outbox
 from framewarden.exchange.check import check_broker
 from framewarden.exchange.exchange import Exchange
 from framewarden.exchange.known import known_neighbours
@@ -312,3 +313,20 @@ async def test_the_check_tells_faults_apart(broker):
     assert "does not answer" in await failure(timeout_s=0.3)
     broker.stop()
     assert "refused" in await failure()
+
+
+async def test_a_burst_that_outlasts_the_timeout_is_not_silence(broker, sites, monkeypatch):
+    """As on a slow link or a slow gateway."""
+    settings, heard = sites(broker.url)[0].mqtt, []
+    async with bystander(settings) as other:
+        await other.connection.publish(Publication(f"a/{n}", b"{}", True) for n in range(50))
+
+    def slowly(topic, payload, retained):
+        heard.append(topic)
+        time.sleep(0.03)
+
+    connection = link.Connection(settings, None, slowly)
+    async with connection.opened():
+        monkeypatch.setattr(link, "_ANSWER_WITHIN_S", 1)
+        await connection.subscribe(["a/+"])
+    assert len(heard) == 50

@@ -183,3 +183,45 @@ def test_old_documents_give_way_and_stay_gone(monkeypatch):
 def test_a_document_that_could_not_arrive_is_refused(ref, text):
     with pytest.raises(InputError):
         town_peer().send("proposal", "farm-net", ref, alarm("x", text))
+
+
+def test_a_renamed_station_is_not_its_own_neighbour():
+    town = town_peer()
+    town.begin_session("one", START)
+    left = town.due(START)
+    renamed = Peer(town_site(stations=[town_data(id="renamed")]), town.unsaved(START), at(1))
+    assert deliver(left, renamed, at(1), retained=True) == ["own_station"]
+    assert renamed.neighbours() == ()
+    assert [alarm.name for alarm in renamed.alarms(at(1))] == ["station_not_withdrawn"]
+    other_gateway = town_peer(now=at(60))
+    other_gateway.begin_session("two", at(60))
+    assert deliver(other_gateway.due(at(60)), renamed, at(60)) == [None]
+    assert (len(renamed.neighbours()), renamed.alarms(at(60))) == (1, [])
+
+
+def test_two_daemons_with_one_station_raise_an_alarm_and_no_flood():
+    one, other, count = town_peer(), town_peer(now=at(0, 60)), 0
+    for tenth in range(100):
+        now = at(tenth / 10)
+        for sender, receiver in ((one, other), (other, one)):
+            count += len(deliver(sender.due(now), receiver, now))
+    assert count <= 22
+    assert [alarm.name for alarm in one.alarms(at(10))] == ["station_declared_twice"]
+    assert one.alarms(at(60)) == []
+
+
+def test_only_the_echo_of_the_latest_declaration_counts_as_published():
+    town = town_peer()
+    first = town.due(START)
+    town.declare(declaration(power_dbm=30))
+    deliver(first, town)
+    assert not town.is_published(TOWN)
+    second = town.due(START)
+    deliver(first, town)
+    assert not town.is_published(TOWN)
+    deliver(second, town)
+    town.due(at(60))
+    assert town.is_published(TOWN)
+    town.begin_session("two", at(61))
+    deliver(second, town, retained=True)
+    assert not town.is_published(TOWN)

@@ -186,7 +186,7 @@ def test_only_a_message_sent_after_a_removal_undoes_it():
     assert peer.remove(TOWN, at(500))
     assert not peer.remove(TOWN, at(500))
     peer = farm_peer(peer.unsaved(at(500)), at(510))
-    assert hear(peer, message(1), at(510), retained=True) == "replayed"
+    assert hear(peer, message(1), at(510), retained=True) == "redelivered"
     assert hear(peer, message(2, sent=at(60)), at(510)) == "removed"
     assert hear(peer, message(3, sent=at(120)), at(510)) == "removed"
     assert peer.neighbours() == ()

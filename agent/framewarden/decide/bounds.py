@@ -5,6 +5,7 @@ values. Its frame and timing are facts on the air, and are used as declared.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import TypeVar
 
 from framewarden.decide.demands import Terms
@@ -12,16 +13,19 @@ from framewarden.decide.licence import licence_limit_dbm
 from framewarden.model.declaration import Declaration
 from framewarden.model.mqtt import PinnedOperator, Plausibility, Territory
 from framewarden.model.on_air import OnAir
+from framewarden.model.rulebook import Rulebook
 from framewarden.model.site import Site
 from framewarden.model.station import Carrier, Position, Station
-from framewarden.radio.arrays import outermost_m
+from framewarden.radio.arrays import Array, Values, outermost_m
 from framewarden.radio.geodesy import distance_and_bearing, moved
+from framewarden.radio.medium import Medium
 from framewarden.radio.propagation import PathModel
 
 T = TypeVar("T")
 
 _ROUNDING = 0.05  # 46.02 dBm is 40 W, and a licence says either
 _UNPINNED = PinnedOperator()
+_FREE_SPACE = PathModel("free-space")
 
 
 @dataclass(frozen=True)
@@ -53,20 +57,16 @@ class Bounds:
         self._pinned = site.mqtt.operators if site.mqtt else {}
         self._plausible = site.mqtt.plausible if site.mqtt else Plausibility()
         self._listed = {item.key: item for item in site.neighbours if isinstance(item, Station)}
-        self._model = PathModel(
-            site.propagation.model or self._rules.propagation.model,
-            site.environment,
-            site.propagation.heights or self._rules.propagation.heights,
-        )
+        self._model = Medium(site.conditions).coverage_model
+        self._terms = lru_cache(maxsize=1024)(self._terms_with)
+        self._standard_terms = Terms(self._rules, None)
 
     def apply(self, declaration: Declaration, previous: Bounded | None = None) -> Bounded:
         """Whatever equals `previous` is its very object, so that an assessor can skip it."""
         clamp, breaches = _Clamp(), list[str]()
         station = self._station(declaration.station, clamp, breaches)
-        listed = self._listed.get(station.key)
-        power_dbm = min(declaration.power_dbm, self._power_limit_dbm(station, listed) + _ROUNDING)
-        if power_dbm < declaration.power_dbm and station.carrier == declaration.station.carrier:
-            clamp("present power", declaration.power_dbm, "dBm", power_dbm - _ROUNDING)
+        limit_dbm = self._power_limit_dbm(declaration.station, self._listed.get(station.key))
+        power_dbm = clamp("present power", declaration.power_dbm, "dBm", limit_dbm)
         if declaration.rf_on:
             breaches += self._terms(station.operator).breaches(declaration)
         on_air = OnAir.model_construct(
@@ -79,10 +79,10 @@ class Bounds:
             _same(on_air, previous.on_air if previous else None), tuple(clamp), tuple(breaches)
         )
 
-    def _terms(self, operator: str) -> Terms:
+    def _terms_with(self, operator: str) -> Terms:
         """On a site of several operators, the rulebook: an agreement binds only one of them."""
         first, *rest = (self._site.agreement_between(us, operator) for us in self._operators)
-        return Terms(self._rules, None if rest else first)
+        return Terms(self._rules, first) if first and not rest else self._standard_terms
 
     def _station(self, declared: Station, clamp: _Clamp, breaches: list[str]) -> Station:
         pinned = self._pinned.get(declared.operator, _UNPINNED)
@@ -126,7 +126,7 @@ class Bounds:
                 "position": _within(declared.position, pinned.territory, clamp),
                 "antenna": antenna.model_copy(update=antenna_changes),
                 "carrier": carrier.model_copy(update={"power_dbm": power_dbm}),
-                "airborne_handset_height_m": airborne_m,
+                "airborne_handset_height_m": airborne_m or None,
                 "policy": policy,
             }
         )
@@ -182,30 +182,35 @@ class Bounds:
         radius_m = station.coverage_radius_m
         if station.indoor:
             # Indoors the method uses free space, in which a few watts would cover a county.
-            reach_m = radius_m or self._range_m(station, PathModel("free-space"), indoor=True)
+            reach_m = radius_m or round(self._range_m(station))
             limit_m = clamp("indoor coverage", reach_m, "m", plausible.indoor_coverage_m, vouched_m)
             return limit_m if limit_m < reach_m else radius_m
-        if radius_m is None:
-            return None
-        limit_m = max(1, round(plausible.coverage_ratio * self._range_m(station, self._model)))
+        if (
+            radius_m is None
+            or self._shortfall_db(station, radius_m / plausible.coverage_ratio) <= 0
+        ):
+            return radius_m
+        limit_m = max(1, round(plausible.coverage_ratio * self._range_m(station)))
         return clamp("coverage radius", radius_m, "m", limit_m, vouched_m)
 
-    def _range_m(self, station: Station, model: PathModel, *, indoor: bool = False) -> float:
-        """At peak gain, whatever the pattern and tilt: the furthest that it could serve."""
-        handset, antenna, carrier = self._rules.handset, station.antenna, station.carrier
-        gains_db = antenna.gain_dbi - antenna.feeder_loss_db + handset.gain_dbi
-        spare_db = carrier.power_dbm + gains_db - self._rules.coverage_dbm(carrier.bandwidth_mhz)
-        if indoor:
-            spare_db -= self._rules.propagation.traditional_entry_db
-        heights_m = antenna.height_m, handset.height_m
-        return float(
-            outermost_m(
-                lambda at_m: model.loss_db(carrier.centre_mhz, at_m, *heights_m) - spare_db,
-                nearest_m=1,
-                furthest_m=100_000,
-                rungs=(64,),
-            )
-        )
+    def _range_m(self, station: Station) -> float:
+        return float(outermost_m(partial(self._shortfall_db, station), 1, 100_000, rungs=(96,)))
+
+    def _shortfall_db(self, station: Station, distance_m: Values) -> Array:
+        """How far below coverage a handset is there, at peak gain whatever the pattern."""
+        model = _FREE_SPACE if station.indoor else self._model
+        heights_m = station.antenna.height_m, self._rules.handset.height_m
+        loss_db = model.loss_db(station.carrier.centre_mhz, distance_m, *heights_m)
+        return loss_db - _budget_db(station, self._rules)
+
+
+def _budget_db(station: Station, rules: Rulebook) -> float:
+    """The most that a path to the edge of coverage may lose."""
+    antenna, carrier = station.antenna, station.carrier
+    handset_db = rules.handset.gain_dbi - (rules.areas.body_loss_db if rules.areas else 0)
+    entry_db = rules.propagation.traditional_entry_db * station.indoor
+    sent_dbm = carrier.power_dbm + antenna.gain_dbi - antenna.feeder_loss_db
+    return sent_dbm + handset_db - entry_db - rules.coverage_dbm(carrier.bandwidth_mhz)
 
 
 def _edges_mhz(carrier: Carrier) -> tuple[float, float]:

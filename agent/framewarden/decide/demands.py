@@ -1,6 +1,7 @@
 """A neighbour's policy and frame, held against the rulebook and our agreement with it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from framewarden.model.conditions import Agreement
 from framewarden.model.declaration import Declaration
@@ -27,7 +28,11 @@ class Terms:
             rulebook.du_target_db if agreed.du_target_db is None else agreed.du_target_db
         )
 
-    def bounded(self, policy: Policy) -> tuple[Policy, list[str]]:
+        # A thousand neighbours mostly ask and run the same.
+        self.bounded = lru_cache(maxsize=64)(self._bounded)
+        self._error_ts = lru_cache(maxsize=64)(self._least_error_ts)
+
+    def _bounded(self, policy: Policy) -> tuple[Policy, tuple[str, ...]]:
         """The policy as we obey it, and a sentence for each demand that we refuse.
 
         One policy goes to all neighbours, so where it only repeats the rulebook, an agreement
@@ -62,7 +67,7 @@ class Terms:
                 changes["accepted_patterns"] = (*left_out, *accepted)[:32]
                 if not all(_among(pattern, accepted) for pattern in self._standard_patterns):
                     refused.append(f"refuses {left_out[0].label}, which our agreement accepts")
-        return policy.model_copy(update=changes) if changes else policy, refused
+        return policy.model_copy(update=changes) if changes else policy, tuple(refused)
 
     def breaches(self, declaration: Declaration) -> list[str]:
         """A sentence for each way in which its own frame or timing breaks these terms."""
@@ -81,7 +86,7 @@ class Terms:
             found.append(f"its timing may be {bound_ns} ns out, over {self._tolerance_ns} ns")
         return found
 
-    def _error_ts(self, frame: LteFrame | NrFrame) -> int | None:
+    def _least_error_ts(self, frame: LteFrame | NrFrame) -> int | None:
         errors_ts = (offset_error_ts(frame, item, self._offset_ts) for item in self._patterns)
         return min((abs(error) for error in errors_ts if error is not None), default=None)
 

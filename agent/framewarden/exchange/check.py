@@ -18,7 +18,7 @@ from framewarden.model.mqtt import MqttSettings
 from framewarden.model.site import Site
 
 _ECHO_WITHIN_S = 2
-_HARMLESS = ("replayed", "older", "rate_limited", "own_station")
+_HARMLESS = ("replayed", "redelivered", "older", "rate_limited", "own_station")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ REASONS = {
     "unknown_version": "it is of a protocol version that we do not know",
     "malformed": "it is not JSON of the published schema",
     "replayed": "we already have this message",
+    "redelivered": "the broker gave us its retained copy again, as it does at each connection",
     "older": "we already have a newer message",
     "removed": "it was sent before our operator removed the station",
     "rate_limited": "its operator changes too often; the newest is kept and applied shortly",

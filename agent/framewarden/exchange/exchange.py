@@ -59,6 +59,10 @@ class Exchange:
         if self._runner and self._runner.peer.declare(declaration):
             self._runner.news.set()
 
+    def is_published(self, station: StationKey) -> bool:
+        """The broker has passed its latest declaration back to us, or there is no broker."""
+        return self._runner is None or (self.connected and self._runner.peer.is_published(station))
+
     def announce(self, station: StationKey, alarms: Sequence[Alarm]) -> None:
         if self._runner and self._runner.peer.announce(station, alarms):
             self._runner.news.set()

@@ -15,7 +15,7 @@ class Identity:
     def __init__(self, site: Site) -> None:
         """Raises InputError where the `mqtt` block cannot work."""
         self.settings = settings = _usable_settings(site)
-        self._stations = {station.key for station in site.stations}
+        self.stations = dict.fromkeys(station.key for station in site.stations)
         self._areas = settings.areas
         self.operators = list(dict.fromkeys(station.operator for station in site.stations))
         self.operator = self.operators[0]  # speaks for the site as a whole
@@ -30,7 +30,7 @@ class Identity:
             self.keyring = Keyring(pinned)
 
     def owns(self, station: StationKey) -> bool:
-        return station in self._stations
+        return station in self.stations
 
     def topic(self, channel: str, station: StationKey) -> Topic:
         return Topic(self.settings.area, station[0], channel, (station[1],))

@@ -2,12 +2,13 @@
 
 import asyncio
 import logging
+import math
 import secrets
 import socket
 import ssl
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import asynccontextmanager, suppress
-from typing import Self
+from typing import Any, Self, TypeVar
 
 import aiomqtt
 
@@ -16,6 +17,7 @@ from framewarden.exchange.topics import ROOT
 from framewarden.model.errors import InputError
 from framewarden.model.mqtt import MqttSettings, TlsSettings
 
+T = TypeVar("T")
 OnMessage = Callable[[str, bytes, bool], None]  # topic, payload, retained
 
 _ANSWER_WITHIN_S = 10
@@ -81,12 +83,32 @@ def new_client_id() -> str:
 
 
 class _Client(aiomqtt.Client):
-    def hasten_acknowledgement(self) -> None:
-        """A broker that keeps Nagle's algorithm holds its next message until we acknowledge."""
+    """Mends what aiomqtt 2 has no setting for."""
+
+    def note_message(self) -> None:
+        # The broker is alive, though its answer to our ping may be behind a long burst.
+        self._client._ping_t = 0.0
+        # A broker that keeps Nagle's algorithm holds its next message until we acknowledge.
         stream = self._client.socket()
         if isinstance(stream, socket.socket) and hasattr(socket, "TCP_QUICKACK"):
             with suppress(OSError):
                 stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        """aiomqtt would watch a descriptor that has closed meanwhile, and may be another's."""
+
+        def watch() -> None:
+            if sock.fileno() >= 0 and client.want_write():
+                self._loop.add_writer(sock.fileno(), write)
+
+        def write() -> None:
+            try:
+                client.loop_write()
+            except Exception as error:
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
+
+        self._loop.call_soon_threadsafe(watch)
 
     def abandon(self) -> None:
         """aiomqtt leaves the socket open after a timeout, a cancellation or a bad packet."""
@@ -105,11 +127,12 @@ class Connection:
         will: Publication | None = None,
         client_id: str | None = None,
     ) -> None:
-        self._retained = 0
+        self._received = self._retained = 0
 
         def deliver(message: aiomqtt.Message) -> None:
             self._retained += message.retain
-            self._client.hasten_acknowledgement()
+            self._received += 1
+            self._client.note_message()
             on_message(message.topic.value, message.payload, bool(message.retain))
 
         class Direct(asyncio.Queue[aiomqtt.Message]):
@@ -167,10 +190,12 @@ class Connection:
 
         At QoS 0: TCP loses nothing, while a broker discards QoS 1 beyond the length of its queue.
         """
-        for code in await self._client.subscribe([(text, 0) for text in filters]):
+        asking = self._client.subscribe([(text, 0) for text in filters], timeout=math.inf)
+        for code in await self._answer(asking):
             if (code if isinstance(code, int) else code.value) >= 0x80:
                 raise BrokerError("it refuses our subscription", "check its access rules")
-        await self._client.unsubscribe(f"{ROOT}/none")  # its answer queues behind them
+        # The answer to this queues behind them.
+        await self._answer(self._client.unsubscribe(f"{ROOT}/none", timeout=math.inf))
         seen = 0
         while seen != self._retained:
             seen = self._retained
@@ -178,12 +203,28 @@ class Connection:
 
     async def publish(self, publications: Iterable[Publication]) -> None:
         sending = (
-            self._client.publish(item.topic, item.payload, qos=1, retain=item.retain)
+            self._client.publish(
+                item.topic, item.payload, qos=1, retain=item.retain, timeout=math.inf
+            )
             for item in publications
         )
-        for outcome in await asyncio.gather(*sending, return_exceptions=True):
+        for outcome in await self._answer(asyncio.gather(*sending, return_exceptions=True)):
             if outcome is not None:
                 raise outcome
+
+    async def _answer(self, request: Awaitable[T]) -> T:
+        """Only silence is a fault: on a slow link, a long burst may come first."""
+        answer, seen = asyncio.ensure_future(request), None
+        try:
+            while not answer.done():
+                if seen == self._received:
+                    raise BrokerError.silence()
+                seen = self._received
+                await asyncio.wait([answer], timeout=_ANSWER_WITHIN_S)
+            return answer.result()
+        finally:
+            answer.cancel()
+            answer.add_done_callback(lambda done: done.cancelled() or done.exception())
 
     async def _fail_when_lost(self) -> None:
         await anext(self._client.messages)

@@ -24,6 +24,7 @@ class _Slot:
     sent_ns: int | None = None
     payloads: tuple[bytes, ...] = ()  # sent, and not yet passed by a later echo
     unechoed_ns: int | None = None
+    published: bool = False  # this very body has come back in this session
 
 
 class Outbox:
@@ -41,7 +42,7 @@ class Outbox:
         self._slots: dict[Topic, _Slot] = {}
         self._sequence = max(reserved, now.unix_ms)
         self.reserved = self._sequence + _RESERVED
-        self._session = ""
+        self.session = ""
 
     def put(self, topic: Topic, type_: str, body: Model, *, at_once: bool = True) -> bool:
         """True if it is now due. A change that is not `at_once` goes with the next heartbeat."""
@@ -51,7 +52,7 @@ class Outbox:
             return True
         if slot.body is body or slot.body == body:
             return False
-        slot.type, slot.body = type_, body
+        slot.type, slot.body, slot.published = type_, body, False
         if at_once:
             slot.wait_s = 0
         return at_once
@@ -61,9 +62,10 @@ class Outbox:
 
     def begin_session(self, session: str) -> None:
         """Everything is due again, because the broker may have lost it."""
-        self._session = session
+        self.session = session
         for slot in self._slots.values():
             slot.sent_ns = slot.unechoed_ns = None
+            slot.payloads, slot.published = (), False
 
     def due(self, now: Moment) -> list[Publication]:
         publications = []
@@ -91,7 +93,7 @@ class Outbox:
                 "topic": str(topic),
                 "sequence": self._sequence,
                 "sent_unix_ms": max(0, now.unix_ms),
-                "session": self._session,
+                "session": self.session,
                 "heartbeat_s": self._heartbeat_s,
                 "body": body,
             },
@@ -107,7 +109,11 @@ class Outbox:
             return False
         slot.payloads = slot.payloads[slot.payloads.index(payload) :]
         slot.unechoed_ns = None
+        slot.published |= len(slot.payloads) == 1 and slot.wait_s >= self._heartbeat_s
         return True
+
+    def is_published(self, topic: Topic) -> bool:
+        return topic in self._slots and self._slots[topic].published
 
     def unechoed(self, now: Moment) -> list[Topic]:
         return [
@@ -116,13 +122,16 @@ class Outbox:
             if slot.unechoed_ns is not None and now.seconds_since(slot.unechoed_ns) > _ECHO_WITHIN_S
         ]
 
-    def catch_up(self, sequence: int) -> None:
-        """Somebody holds this number of ours: unless we are past it, they ignore all we say."""
-        if sequence > self._sequence:
-            self._sequence = min(sequence + _RESERVED, MAX_SEQUENCE)
-            self.reserved = self._sequence + _RESERVED
-            for topic in self._slots:
-                self.repeat(topic)
+    def catch_up(self, sequence: int) -> bool:
+        """Somebody holds this number of ours, and ignores us until we pass it. True if behind."""
+        if sequence <= self._sequence:
+            return False
+        self._sequence = min(sequence + _RESERVED, MAX_SEQUENCE)
+        self.reserved = self._sequence + _RESERVED
+        for topic, slot in self._slots.items():
+            slot.published = False
+            self.repeat(topic)
+        return True
 
     def repeat(self, topic: Topic) -> None:
         if slot := self._slots.get(topic):

@@ -5,13 +5,13 @@ returns while it is connected, and stores what `unsaved` returns.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
 
+from framewarden.decide.timing_words import duration_text
 from framewarden.exchange.directory import Directory, NeighbourDetails
 from framewarden.exchange.documents import Inbox, SavedDocument
 from framewarden.exchange.drops import REASONS, Dropped
 from framewarden.exchange.identity import Identity
-from framewarden.exchange.memory import SEQUENCE_ROW, recall, row_name
+from framewarden.exchange.memory import OWN_ROW, OWN_SESSIONS, SEQUENCE_ROW, recall, row_name
 from framewarden.exchange.messages import (
     MAX_BYTES,
     MAX_SEQUENCE,
@@ -25,7 +25,9 @@ from framewarden.exchange.messages import (
     validated,
 )
 from framewarden.exchange.moment import Moment
+from framewarden.exchange.notices import about_neighbours, over_limit, public
 from framewarden.exchange.outbox import Outbox
+from framewarden.exchange.own_stations import OwnStations
 from framewarden.exchange.register import MAX_STATIONS, Register
 from framewarden.exchange.topics import Topic
 from framewarden.model.alarm import Alarm
@@ -39,18 +41,7 @@ from framewarden.model.station import StationKey
 _SAVE_HEARTBEATS_EVERY_S = 900  # spares the gateway's flash; a change is saved at once
 _REMIND_EVERY_S = 30
 _LIMIT_ALARM_S = 1800  # longer than any heartbeat, so that it does not flicker
-_MAX_ALARMS, _MAX_ALARM_CHARS = 32, 500  # fits the size limit in any script
 _ENVELOPE_BYTES = 2048
-# The others go by name alone: their text may hold our management addresses and paths.
-_ALARMS_WITH_TEXT = (
-    "du_below_target",
-    "frame_",
-    "position_not_agreed",
-    "power_cut",
-    "timing_holdover",
-    "timing_outside",
-    "timing_unknown",
-)
 
 
 class Peer:
@@ -63,6 +54,7 @@ class Peer:
         self._register = Register(identity.keyring, settings.operators, memory.entries, now)
         self._outbox = Outbox(identity.signer, settings.heartbeat_s, memory.reserved, now)
         self._directory = Directory(site)
+        self._own = OwnStations(memory.own_sessions)
         self.inbox = Inbox(identity.keyring, memory.documents)
         self.on_document: Callable[[SavedDocument], None] | None = None
         self.received = 0
@@ -85,7 +77,8 @@ class Peer:
         self.received += 1
         try:
             self._take(topic, payload, retained, now)
-        except Dropped as drop:
+        except Dropped as error:
+            drop = Dropped("redelivered") if retained and error.reason == "replayed" else error
             self.dropped[drop.reason] += 1
             return drop.with_traceback(None)
         self._absorb()
@@ -116,7 +109,7 @@ class Peer:
         if topic is None or not self.identity.listens_to(topic):
             raise Dropped("wrong_topic")
         if topic.channel == "declaration" and self.identity.owns((topic.operator, topic.names[0])):
-            self._hear_ourselves(topic, payload, retained)
+            self._hear_ourselves(topic, payload, retained, now)
             return
         message = open_message(topic, payload, self.identity.keyring)
         if topic.channel == "declaration":
@@ -131,16 +124,23 @@ class Peer:
         elif (document := self.inbox.offer(message)) and self.on_document:
             self.on_document(document)
 
-    def _hear_ourselves(self, topic: Topic, payload: bytes, retained: bool) -> None:
+    def _hear_ourselves(self, topic: Topic, payload: bytes, retained: bool, now: Moment) -> None:
         if self._outbox.is_echo(topic, payload):
             return
         self._outbox.repeat(topic)  # the broker may now be retaining this in place of ours
         message = open_message(topic, payload, self.identity.keyring)
-        self._outbox.catch_up(message.envelope.sequence)
-        if not retained:  # what we left on the broker last time is no fault
-            raise Dropped("own_station")
+        overtaken = self._outbox.catch_up(message.envelope.sequence)
+        if retained:  # what we left on the broker last time is no fault
+            return
+        if overtaken:
+            self._own.overtaken((topic.operator, topic.names[0]), now)
+        raise Dropped("own_station")
 
     def _hear_station(self, message: Opened, retained: bool, now: Moment) -> None:
+        known = self._register.records.get((message.topic.operator, message.topic.names[0]))
+        superseded = known and known.entry.sequence >= message.envelope.sequence
+        if not superseded and self._own.is_left_behind(message):
+            raise Dropped("own_station")
         try:
             self._register.offer(message, retained=retained, now=now)
         except Dropped as drop:
@@ -154,7 +154,9 @@ class Peer:
         """An ended session stays ended, so the order of these does not matter."""
         online = validated(Status, message.envelope.body).online
         session = message.topic.operator, message.envelope.session
-        self._sessions[session] = online and self._sessions.get(session, True)
+        if self._sessions.get(session) in (online, False):
+            raise Dropped("replayed")
+        self._sessions[session] = online
         if len(self._sessions) > 2 * MAX_STATIONS:
             del self._sessions[next(iter(self._sessions))]
 
@@ -169,13 +171,13 @@ class Peer:
 
     def _absorb(self) -> None:
         for key in sorted(self._register.changed):
+            self._register.changed.remove(key)  # first, so that a fault cannot repeat for ever
             record = self._register.records.get(key)
             declaration = record.entry.declaration if record else None
             self.revision += self._directory.update(key, declaration)
             self._unsaved.add(key)
             if record is None:
                 self._reminded_ns.pop(key, None)
-        self._register.changed.clear()
 
     # What we say. Each returns True if it is news.
 
@@ -192,8 +194,9 @@ class Peer:
     def announce(self, station: StationKey, alarms: Sequence[Alarm]) -> bool:
         topic = self.identity.topic("alarms", station)
         last = self._outbox.body(topic)
-        body = Alarms(alarms=tuple(map(_public, alarms[:_MAX_ALARMS])))
-        reworded = isinstance(last, Alarms) and _names(last) == _names(body)
+        body = public(alarms)
+        names = [alarm.name for alarm in body.alarms]
+        reworded = isinstance(last, Alarms) and names == [alarm.name for alarm in last.alarms]
         return self._outbox.put(topic, "alarms", body, at_once=not reworded)
 
     def send(self, kind: str, to_operator: str, ref: str, body: Model) -> bool:
@@ -227,37 +230,33 @@ class Peer:
         """Call it only once the retained messages have come: they may raise our sequence."""
         reminders, self._reminders = self._reminders, []
         sealed = [self._outbox.seal(to, "reminder", body, now) for to, body in reminders]
-        return self._outbox.due(now) + sealed
+        publications = self._outbox.due(now)
+        if publications:
+            for key in self.identity.stations:
+                if self._outbox.body(self.identity.topic("declaration", key)):
+                    self._own.declared(key, self._outbox.session)
+        return publications + sealed
 
     # What a person should know
 
     def alarms(self, now: Moment) -> list[Alarm]:
         stale = {
-            key: (f"last declared {record.age_s(now) // 60:.0f} min ago",)
+            key: (f"last declared {duration_text(record.age_s(now))} ago",)
             for key, record in self._register.records.items()
-            if record.entry.declaration and record.is_stale(now) and not self.identity.owns(key)
+            if record.is_stale(now) and record.entry.declaration and not self.identity.owns(key)
         }
-        advice = "Still protected as last declared; remove it if it is gone for good"
         alarms = [
-            *_about("neighbour_stale", stale, advice),
-            *_about(
-                "neighbour_out_of_bounds",
-                self._directory.out_of_bounds,
-                "Protected at the bounded values; if it is right, put it in the site file",
-            ),
-            *_about(
-                "neighbour_breaks_rules",
-                self._directory.rule_breaches,
-                "Assessed as declared; tell its operator",
-            ),
+            *about_neighbours("neighbour_stale", stale),
+            *about_neighbours("neighbour_out_of_bounds", self._directory.out_of_bounds),
+            *about_neighbours("neighbour_breaks_rules", self._directory.rule_breaches),
+            *self._own.alarms(now),
         ]
         if self._turned_away and now.seconds_since(self._turned_away[1]) < _LIMIT_ALARM_S:
-            message = (
-                f"a station of {self._turned_away[0]} is not protected, because the limit on"
-                " stations is reached; remove old ones, hear fewer areas or raise max_stations"
-            )
-            alarms.append(Alarm(name="neighbour_limit", station="", message=message))
+            alarms.append(over_limit(self._turned_away[0]))
         return alarms
+
+    def is_published(self, station: StationKey) -> bool:
+        return self._outbox.is_published(self.identity.topic("declaration", station))
 
     def unpublished(self, now: Moment) -> list[Topic]:
         """Our declarations that the broker has not passed back to us."""
@@ -284,6 +283,9 @@ class Peer:
         if self._outbox.reserved != self._saved_reserved:
             self._saved_reserved = self._outbox.reserved
             rows[SEQUENCE_ROW] = str(self._saved_reserved)
+        if self._own.changed:
+            self._own.changed = False
+            rows[OWN_ROW] = OWN_SESSIONS.dump_json(list(self._own.sessions.items())).decode()
         self._unsaved.clear()
         self.inbox.changed.clear()
         return rows
@@ -292,28 +294,4 @@ class Peer:
         """After the store was lost or could not be written."""
         self._unsaved.update(self._register.records)
         self.inbox.changed.update(self.inbox.documents)
-        self._saved_reserved = -1
-
-
-def _names(body: Alarms) -> list[str]:
-    return [alarm.name for alarm in body.alarms]
-
-
-def _public(alarm: Alarm) -> Alarm:
-    if not alarm.name.startswith(_ALARMS_WITH_TEXT):
-        return alarm.model_copy(update={"message": ""})
-    if len(alarm.message) <= _MAX_ALARM_CHARS:
-        return alarm
-    return alarm.model_copy(update={"message": alarm.message[: _MAX_ALARM_CHARS - 1] + "…"})
-
-
-def _about(name: str, problems: Mapping[StationKey, tuple[str, ...]], advice: str) -> list[Alarm]:
-    if not problems:
-        return []
-    named = [
-        f"{station} ({operator}): {'; '.join(texts)}"
-        for (operator, station), texts in islice(problems.items(), 3)
-    ]
-    if len(problems) > len(named):
-        named.append(f"And {len(problems) - len(named)} more")
-    return [Alarm(name=name, station="", message=". ".join([*named, advice]))]
+        self._saved_reserved, self._own.changed = -1, True

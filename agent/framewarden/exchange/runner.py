@@ -22,6 +22,7 @@ _TICK_S = 0.5
 _RETRY_S = 0.25, 5.0  # the first wait, and the longest
 _SETTLE_S = 2.0  # the longest that a silent broker holds up a start
 _GOODBYE_S = 1.0
+_CUT_FIRST_S = 0.05  # between a change and saving it, which would take the processor from a cut
 _LOG_EACH_REASON_EVERY_S = 60
 
 
@@ -34,7 +35,7 @@ class Runner:
         self._client_id = new_client_id()
         self.connected = self.waited = False
         self.news = asyncio.Event()
-        self._stopping = asyncio.Event()
+        self._stopping, self._changed = asyncio.Event(), asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._handlers: dict[str, Callable[[SavedDocument], None]] = {}
         self._problem = str(BrokerError.silence())
@@ -54,6 +55,7 @@ class Runner:
     async def stop(self) -> None:
         self._stopping.set()
         self.news.set()
+        self._changed.set()
         if self._tasks:
             connecting, tending = self._tasks
             await asyncio.wait([connecting], timeout=_GOODBYE_S if self.connected else 0)
@@ -67,6 +69,7 @@ class Runner:
     def tell_change(self) -> None:
         if self._told != self.peer.revision:
             self._told = self.peer.revision
+            self._changed.set()
             self._on_change()
 
     def alarms(self) -> list[Alarm]:
@@ -112,12 +115,7 @@ class Runner:
             if self._may_log("fault", now):
                 log.exception("could not handle a message on %.200r", topic)
             return
-        # Each reconnection brings the retained messages again.
-        if (
-            drop
-            and not (retained and drop.reason == "replayed")
-            and self._may_log(drop.reason, now)
-        ):
+        if drop and drop.reason != "redelivered" and self._may_log(drop.reason, now):
             count = self.peer.dropped[drop.reason]
             log.warning(
                 "dropped (%s, %d so far) %.200r: %.300r", drop.reason, count, topic, str(drop)
@@ -137,13 +135,26 @@ class Runner:
 
     async def _tend(self) -> None:
         while not self._stopping.is_set():
-            await self.keeper.save()
-            await pause(self._stopping, _TICK_S)
-            now = Moment.now()
-            self.peer.tick(now)
-            self.tell_change()
-            if not self.waited and now.seconds_since(self._settle_from_ns) >= _SETTLE_S:
-                self._set_state(connected=False)
+            try:
+                await self._tend_once()
+            except Exception:  # the next turn may well succeed, and nothing else would run it
+                if self._may_log("fault", Moment.now()):
+                    log.exception("could not tend the register")
+                await pause(self._stopping, _TICK_S)
+
+    async def _tend_once(self) -> None:
+        """A change is saved almost at once, but a stream of them only a few times a second."""
+        await self.keeper.save()
+        await pause(self._stopping, _TICK_S / 2)
+        await pause(self._changed, _TICK_S / 2)
+        if self._changed.is_set():
+            self._changed.clear()
+            await pause(self._stopping, _CUT_FIRST_S)
+        now = Moment.now()
+        self.peer.tick(now)
+        self.tell_change()
+        if not self.waited and now.seconds_since(self._settle_from_ns) >= _SETTLE_S:
+            self._set_state(connected=False)
 
     async def _stay_connected(self) -> None:
         wait_s = _RETRY_S[0]
@@ -175,7 +186,8 @@ class Runner:
             await connection.publish([self.peer.status(Moment.now(), online=True)])
             while not self._stopping.is_set():
                 self.news.clear()
-                await connection.publish(self.peer.due(Moment.now()))
+                if due := self.peer.due(Moment.now()):
+                    await connection.publish(due)
                 await pause(self.news, min(_TICK_S, self._settings.heartbeat_s / 2))
             now = Moment.now()
             await connection.publish([*self.peer.due(now), self.peer.status(now, online=False)])

@@ -7,13 +7,13 @@ from urllib.parse import unquote
 ROOT = "framewarden/v1"
 
 _NAMES_AFTER = {"declaration": 1, "alarms": 1, "status": 1, "reminder": 2, "to": 3}
-_ESCAPES = {ord(char): f"%{ord(char):02X}" for char in "%/+#"}
-_LEVEL = re.compile(r"([^%/+#]|%25|%2F|%2B|%23){1,64}")
+_SPECIAL = re.compile("[%/+#]")
+_LEVEL = re.compile(r"(?:[^%/+#]|%25|%2F|%2B|%23){1,64}")
 
 
 def escape(name: str) -> str:
     """Only what MQTT gives a meaning to, so that most names equal their broker user name."""
-    return name.translate(_ESCAPES)
+    return _SPECIAL.sub(lambda match: f"%{ord(match[0]):02X}", name)
 
 
 class Topic(NamedTuple):
@@ -35,7 +35,7 @@ class Topic(NamedTuple):
             return None
         if not all(_LEVEL.fullmatch(level) for level in levels):
             return None
-        area, operator, channel, *names = map(unquote, levels)
+        area, operator, channel, *names = map(unquote, levels) if "%" in text else levels
         return cls(area, operator, channel, tuple(names))
 
 

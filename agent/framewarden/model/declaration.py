@@ -1,12 +1,14 @@
 """What a site tells its neighbours about one station."""
 
-from typing import Literal
+from functools import lru_cache
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
+from pydantic_core import from_json, to_json
 
-from framewarden.model.base import Model, Name
+from framewarden.model.base import FROM_NETWORK, Model, Name, origin_of
 from framewarden.model.reading import SyncState
-from framewarden.model.station import Station
+from framewarden.model.station import Policy, Station
 
 
 class TimingClaim(Model):
@@ -28,3 +30,21 @@ class Declaration(Model):
     measured: tuple[Name, ...] = Field(
         max_length=64, description="The values read from the station; all others are only declared."
     )
+
+    @field_validator("station", mode="before")
+    @classmethod
+    def _share_policy(cls, data: Any, info: ValidationInfo) -> Any:
+        """Most stations spell out the same rulebook, which is half the cost of reading one."""
+        if isinstance(data, dict) and "policy" in data and origin_of(info) == FROM_NETWORK:
+            text = to_json(data["policy"])
+            if len(text) < 4096 and (policy := _policy(text)):
+                return data | {"policy": policy}
+        return data
+
+
+@lru_cache(maxsize=64)
+def _policy(text: bytes) -> Policy | None:
+    try:
+        return Policy.model_validate(from_json(text), context=FROM_NETWORK)
+    except ValueError:
+        return None  # it fails again in its place, with the keys that lead to it
