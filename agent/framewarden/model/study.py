@@ -112,7 +112,7 @@ class SeparationStudy(PathStudy):
 
 
 class Sweep(Model):
-    to_mhz: float = Field(default=50, gt=0, le=2000)
+    to_mhz: float = Field(default=50, ge=0.001, le=2000)
     step_mhz: float = Field(default=0.1, ge=1e-6)
 
     @model_validator(mode="after")

@@ -10,7 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from framewarden.planning.drawing import Pen
 from framewarden.planning.studies.distance import FURTHEST_SEARCHED_M, metres
@@ -111,6 +111,8 @@ def _sweep(axes: Axes, result: GuardBandResult) -> None:
 def _distribution(axes: Axes, result: MonteCarloResult) -> None:
     for index, mechanism in enumerate(result.mechanisms):
         excess_db, share = result.tally.exceedance(index)
+        if share.size and excess_db[0] > 0:  # so that the probability can be read at the limit
+            excess_db, share = np.append(0, excess_db), np.append(share[0], share)
         label = f"{mechanism.name} (limit {mechanism.limit:.1f} {mechanism.unit})"
         (line,) = axes.step(excess_db, share * 100, where="pre", label=label)
         if (percentile_db := result.tally.excess_db(index, QUANTILE)) is not None:
@@ -148,4 +150,5 @@ def _field(figure: Figure, result: FieldStrengthResult) -> None:
     rose = figure.add_subplot(1, 5, (4, 5), projection="polar", theta_offset=np.pi / 2)
     rose.plot(np.radians(around_deg), ct_db)
     rose.set(theta_direction=-1, ylim=(ct_db.min() - 10, ct_db.max() + 3))
+    rose.yaxis.set_major_locator(MaxNLocator(5))
     rose.set_title(f"Ct at {metres(far_m)} by bearing, dB", fontsize="medium")
