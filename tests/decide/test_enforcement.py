@@ -261,6 +261,18 @@ def test_a_muted_station_gets_its_power_back_after_a_restart():
     assert bench.state.custody == Custody()
 
 
+@pytest.mark.parametrize(
+    ("stop", "writes"), [("apply", ["rf-off", "rf-on"]), ("refuse", ["rf-off"])]
+)
+def test_with_no_rf_state_only_an_accepted_stop_is_ours_to_undo(stop, writes):
+    controls = Controls(can_switch_off=True, can_switch_on=True, refuses_needless_stop=True)
+    bench = cut_bench(FakeStation(power_dbm=None, rf_on=None, controls=controls, rf_writes=stop))
+    bench.restart()
+    bench.station.rf_on, bench.station.rf_writes = None, "apply"
+    bench.poll(30, cap_dbm=40)
+    assert bench.writes == writes
+
+
 def test_with_no_control_it_can_only_alarm():
     bench = cut_bench(FakeStation(controls=Controls(note="writes need the opt-in")))
     assert bench.writes == []

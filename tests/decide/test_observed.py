@@ -24,6 +24,11 @@ def test_what_a_file_says_is_declared_not_measured():
     assert (seen.station.frame.config, seen.rf_on, seen.measured) == (1, True, ())
 
 
+def test_a_control_socket_does_not_make_the_files_values_measured():
+    reading = Reading(centre_mhz=2585, frame={"config": 1}, from_file=("frame",))
+    assert observe(farm(), reading, reachable=True).measured == ("carrier.centre_mhz",)
+
+
 def test_another_technology_keeps_only_the_written_offset():
     seen = observe(farm(), Reading(frame=NR), reachable=True)
     assert seen.station == farm(frame=NR | {"offset_ts": 59872})

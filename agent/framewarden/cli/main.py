@@ -1,6 +1,7 @@
 """The `framewarden` command."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -58,6 +59,8 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be outside the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(arguments, prog_name="framewarden")
     except InputError as error:

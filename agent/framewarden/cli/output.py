@@ -9,7 +9,8 @@ if TYPE_CHECKING:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False))
+    escape = (sys.stdout.encoding or "").lower() != "utf-8"
+    print(json.dumps(document, indent=2, ensure_ascii=escape, allow_nan=False))
 
 
 def console() -> "Console":

@@ -50,7 +50,7 @@ def intend(custody: Custody, action: Action, reading: Reading) -> Custody:
     if action.kind in ("cut", "rf-off") and custody.original_dbm is None:
         changes |= {"original_dbm": reading.power_dbm, "seen_dbm": reading.power_dbm}
     # Unless we saw it on, it may be its operator who has it off.
-    if action.kind == "rf-off" and reading.rf_on:
+    if action.kind == "rf-off" and (reading.rf_on or reading.controls.refuses_needless_stop):
         changes["switched_off"] = True
     if action.kind == "rf-on" and reading.power_dbm is None:
         changes["seen_dbm"] = None  # whatever it comes back at is our doing

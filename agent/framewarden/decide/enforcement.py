@@ -219,7 +219,7 @@ def _relief(
     if situation.must_be_off:
         return None
     steps, power_dbm = reading.controls.power, _power_dbm(reading, situation)
-    if custody.switched_off and reading.rf_on is False and reading.controls.can_switch_on:
+    if custody.switched_off and _stays_off(reading) and reading.controls.can_switch_on:
         lowest_dbm = steps.min_dbm if steps else power_dbm
         room_dbm = min(lowest_dbm + settings.hysteresis_db, situation.licensed_dbm)
         if cap_dbm + _NOISE_DB >= room_dbm and not _over_cap(reading, situation):
@@ -233,6 +233,12 @@ def _relief(
     if cap_dbm + _NOISE_DB < home_dbm and target_dbm - power_dbm < settings.hysteresis_db:
         return None
     return Action(kind="restore", power_dbm=target_dbm)
+
+
+def _stays_off(reading: Reading) -> bool:
+    """A station that shows its state only after a write shows nothing once we have restarted."""
+    unknown = reading.rf_on is None and reading.controls.refuses_needless_stop
+    return reading.rf_on is False or unknown
 
 
 def _attempt(

@@ -56,8 +56,10 @@ def observe(written: Station, reading: Reading | None, *, reachable: bool) -> Ob
         *(f"antenna.{key}" for key in _reported(reading, "azimuth_deg")),
         *_reported(reading, "power_dbm", "rf_on"),
     )
-    rf_on = reading.rf_on is not False or not reading.live  # a file cannot show that it is off
-    return Observed(station, power_dbm, rf_on, measured if reading.live else (), tuple(problems))
+    filed = set(reading.from_file)
+    measured = tuple(key for key in measured if reading.live and filed.isdisjoint(key.split(".")))
+    rf_on = reading.rf_on is not False or "rf_on" not in measured  # a file cannot show it is off
+    return Observed(station, power_dbm, rf_on, measured, tuple(problems))
 
 
 def _reported(reading: Reading, *keys: str) -> dict[str, object]:
