@@ -33,10 +33,11 @@ def site_with(tmp_path, *left_out, **antenna):
         (TEXT.replace(" ", "\t").lower(), "utf-16"),
         (TEXT.replace(".", ","), "utf-8"),
         ("COMMENT 八木アンテナ\n" + TEXT, "cp932"),
+        ("COMMENT 65° Kathrein München\n" + TEXT, "cp1252"),
         (TEXT.replace("16.5 dBi", "14.35"), "utf-8"),
         (TEXT.replace("16.5 dBi", "14.35dBd"), "utf-8"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_as_other_tools_save_it(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == read_antenna_file(PANEL)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from framewarden.model.errors import InputError
-from framewarden.model.text import read_text
+from framewarden.model.text import decode, read_bytes
 
 _DBD_TO_DBI = 2.15
 _ROUNDING_DB = 0.5  # a loss this far below zero is the maker's rounding
@@ -31,7 +31,7 @@ def read_antenna_file(path: Path) -> AntennaFile:
     cuts: dict[str, list[tuple[float, float]]] = {}
     headings: dict[str, tuple[str, str | None]] = {}  # where each cut starts, and its row count
     rows = None
-    for number, raw in enumerate(read_text(path).split("\n"), 1):
+    for number, raw in enumerate(_text(path).split("\n"), 1):
         line = unicodedata.normalize("NFKC", raw).replace("−", "-").partition("#")[0]
         line, where = line.strip().upper(), f"{path}:{number}"
         if heading := re.fullmatch(r"(HORIZONTAL|VERTICAL)[\s:,;]*(\d{1,9})?[\s,;]*", line):
@@ -51,6 +51,15 @@ def read_antenna_file(path: Path) -> AntennaFile:
             raise InputError(f"{where}: {name} announces {count} rows and has {len(cuts[name])}")
     horizontal, vertical = (_each_degree(cuts[name], headings[name][0]) for name in _CUTS)
     return AntennaFile(gain_dbi, horizontal, vertical)
+
+
+def _text(path: Path) -> str:
+    """Makers write comments in any code page, and all that we need of the file is ASCII."""
+    data = read_bytes(path)
+    try:
+        return decode(data, str(path))
+    except InputError:
+        return decode(data.decode("ascii", errors="replace").encode(), str(path))
 
 
 def _number(text: str) -> float:
