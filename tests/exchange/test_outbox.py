@@ -225,3 +225,14 @@ def test_only_the_echo_of_the_latest_declaration_counts_as_published():
     town.begin_session("two", at(61))
     deliver(second, town, retained=True)
     assert not town.is_published(TOWN)
+
+
+def test_documents_are_handed_over_at_a_bounded_rate_and_none_is_lost():
+    town, farm, got = Peer(town_site(), {}, START), Peer(farm_site(), {}, START), []
+    farm.on_document = lambda saved: got.append(saved.key[3])
+    for ref in range(25):
+        town.send("proposal", "farm-net", str(ref), alarm("moving"))
+    deliver(town.due(START), farm)
+    assert len(got) == 20
+    farm.tick(at(5))
+    assert got == [str(ref) for ref in range(25)]

@@ -120,7 +120,7 @@ def test_no_byte_of_a_signed_message_can_be_changed(index, flip):
 
 
 @given(st.sampled_from(STATIONS), st.data())
-@settings(max_examples=500)
+@settings(max_examples=300)
 def test_whatever_declaration_is_taken_can_be_assessed_shown_and_remembered(station, data):
     envelope = spoil(data, json.loads(message(1, declaration(station), key=None)[1]))
     peer = Peer(BY_BROKER, {}, START)

@@ -87,8 +87,8 @@ def test_a_bad_message_is_counted_and_changes_nothing(reason, sent):
     hear(peer, message(5))
     before = peer.neighbours()
     peer.unsaved(START)
-    assert hear(peer, sent, at(100)) == reason
-    assert peer.dropped == dict.fromkeys(REASONS, 0) | {reason: 1}
+    assert [hear(peer, sent, at(100)) for _ in range(2)] == [reason] * 2
+    assert peer.dropped == dict.fromkeys(REASONS, 0) | {reason: 2}
     assert peer.neighbours() is before
     assert peer.details(TOWN, at(100)).age_s == 100
     assert peer.unsaved(at(100), stopping=True) == {}

@@ -5,14 +5,17 @@ from typing import Any, Generic
 
 from pydantic_core import from_json
 
+from framewarden.exchange.allowance import Allowance
 from framewarden.exchange.drops import Dropped
 from framewarden.exchange.messages import M, Opened, validated
+from framewarden.exchange.moment import Moment
 from framewarden.exchange.register import check_newer
 from framewarden.exchange.signing import Keyring
 from framewarden.model.base import Model
 
 MAX_FOR_AN_OPERATOR = 200
 MAX_DOCUMENTS = 1000
+DOCUMENTS_PER_S, DOCUMENTS_IN_A_BURST = 1, 20  # for each sender: each may cost an assessment
 
 DocumentKey = tuple[str, ...]  # sender, recipient, kind, ref
 
@@ -54,9 +57,11 @@ class Inbox:
         in_order = sorted(saved, key=lambda document: document.sequence)
         self.documents = {document.key: document for document in in_order}
         self.changed: set[DocumentKey] = set()  # the reader empties it
+        self._unread: dict[DocumentKey, None] = {}
+        self._allowances: dict[str, Allowance] = {}
 
-    def offer(self, message: Opened) -> SavedDocument | None:
-        """The document, if it says something new. Raises Dropped."""
+    def offer(self, message: Opened) -> None:
+        """Raises Dropped."""
         sender = message.topic.operator
         key = (sender, *message.topic.names)
         last = self.documents.get(key)
@@ -72,7 +77,18 @@ class Inbox:
             message=message.payload.decode(),
         )
         self.changed.add(key)
-        return None if last and last.digest == document.digest else document
+        if not last or last.digest != document.digest:
+            self._unread[key] = None
+
+    def next_unread(self, now: Moment) -> SavedDocument | None:
+        """One that says something new, from a sender that is within its rate."""
+        for key in self._unread:
+            if key[0] not in self._allowances:
+                self._allowances[key[0]] = Allowance(DOCUMENTS_PER_S, DOCUMENTS_IN_A_BURST, now)
+            if self._allowances[key[0]].take(now):
+                del self._unread[key]
+                return self.documents[key]
+        return None
 
     def _make_room(self, sender: str, sequence: int) -> None:
         theirs = [document for document in self.documents.values() if document.key[0] == sender]
@@ -84,6 +100,7 @@ class Inbox:
         if sequence <= oldest.sequence:
             raise Dropped("older")
         del self.documents[oldest.key]
+        self._unread.pop(oldest.key, None)
         self.changed.add(oldest.key)
 
     def trusted(self, kind: str) -> list[SavedDocument]:

@@ -5,6 +5,7 @@ returns while it is connected, and stores what `unsaved` returns.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
 from framewarden.decide.timing_words import duration_text
 from framewarden.exchange.directory import Directory, NeighbourDetails
@@ -87,6 +88,8 @@ class Peer:
     def tick(self, now: Moment) -> None:
         self._register.release(now)
         self._absorb()
+        with suppress(Dropped):  # a malformed one; the rest follow at the next tick
+            self._hand_over(now)
 
     def remove(self, key: StationKey, now: Moment) -> bool:
         removed = self._register.remove(key, now)
@@ -121,8 +124,14 @@ class Peer:
             # Half the range stays out of a neighbour's reach, so that it cannot use ours up.
             if self.identity.owns((topic.names[0], topic.names[1])):
                 self._outbox.catch_up(min(reminder.sequence, MAX_SEQUENCE // 2))
-        elif (document := self.inbox.offer(message)) and self.on_document:
-            self.on_document(document)
+        else:
+            self.inbox.offer(message)
+            self._hand_over(now)
+
+    def _hand_over(self, now: Moment) -> None:
+        while document := self.inbox.next_unread(now):
+            if self.on_document:
+                self.on_document(document)
 
     def _hear_ourselves(self, topic: Topic, payload: bytes, retained: bool, now: Moment) -> None:
         if self._outbox.is_echo(topic, payload):

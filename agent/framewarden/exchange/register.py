@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
+from framewarden.exchange.allowance import Allowance
 from framewarden.exchange.drops import Dropped
 from framewarden.exchange.messages import Opened, validated
 from framewarden.exchange.moment import Moment
@@ -19,20 +19,6 @@ CHANGES_PER_S = 100  # for each operator; a heartbeat that changes nothing is fr
 CHANGES_IN_A_BURST = 2000
 
 _UNPINNED = PinnedOperator()
-
-
-@dataclass(slots=True)
-class _Allowance:
-    changes: float
-    at_ns: int
-
-    def take(self, now: Moment) -> bool:
-        earned = now.seconds_since(self.at_ns) * CHANGES_PER_S
-        self.changes, self.at_ns = min(CHANGES_IN_A_BURST, self.changes + earned), now.monotonic_ns
-        if self.changes < 1:
-            return False
-        self.changes -= 1
-        return True
 
 
 def check_newer(
@@ -63,7 +49,7 @@ class Register:
         self._declared: Counter[str] = Counter()
         self._tombstones: dict[str, dict[StationKey, None]] = {}  # by operator, oldest first
         self._tombstone_count = 0
-        self._allowances: dict[str, _Allowance] = {}
+        self._allowances: dict[str, Allowance] = {}
         self._waiting: dict[str, dict[StationKey, Record]] = {}  # by operator, over its rate
         for item in sorted(saved, key=lambda item: item.made_unix_ms):
             self._enter((item.entry.operator, item.entry.id), Record.restored(item, now))
@@ -144,9 +130,9 @@ class Register:
     def _is_new(self, key: StationKey) -> bool:
         return key not in self.records or self.records[key].entry.declaration is None
 
-    def _allowance(self, operator: str, now: Moment) -> _Allowance:
+    def _allowance(self, operator: str, now: Moment) -> Allowance:
         if operator not in self._allowances:
-            self._allowances[operator] = _Allowance(CHANGES_IN_A_BURST, now.monotonic_ns)
+            self._allowances[operator] = Allowance(CHANGES_PER_S, CHANGES_IN_A_BURST, now)
         return self._allowances[operator]
 
     def _enter(self, key: StationKey, record: Record) -> None:

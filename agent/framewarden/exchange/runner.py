@@ -48,7 +48,7 @@ class Runner:
         return self.keeper.peer
 
     def start(self) -> None:
-        self.peer.on_document = self._hand_over
+        self.peer.on_document, self._told = self._hand_over, self.peer.revision
         self._settle_from_ns = Moment.now().monotonic_ns
         self._tasks = [asyncio.create_task(work()) for work in (self._stay_connected, self._tend)]
 

@@ -6,6 +6,7 @@ The key's id and the signature are the last two members, and of a fixed length.
 import base64
 import hashlib
 import re
+from collections import OrderedDict
 from collections.abc import Iterable, Mapping
 
 from cryptography.exceptions import InvalidSignature
@@ -20,6 +21,7 @@ SIGNATURE = "[A-Za-z0-9+/]{86}=="
 _CONTEXT = b"framewarden/v1\n"  # a signature made for anything else is worthless here
 _TAIL = re.compile(f',"key":"({KEY_ID})","signature":"({SIGNATURE})"}}'.encode())
 _TAIL_BYTES = len(',"key":"","signature":""}') + 16 + 88
+_VERDICTS_KEPT = 4096  # a repeated message, good or bad, costs only a hash
 
 
 def key_id(public_key: str) -> str:
@@ -48,6 +50,7 @@ class Keyring:
             }
             for operator, keys in pinned.items()
         }
+        self._verdicts = OrderedDict[bytes, bool]()
 
     def holds(self, operator: str, signer: str | None) -> bool:
         return signer in self._keys.get(operator, ())
@@ -63,8 +66,19 @@ class Keyring:
         key = self._keys[operator].get(signer)
         if key is None:
             raise Dropped("unknown_key", f"key {signer}")
-        try:
-            key.verify(base64.b64decode(tail[2]), _CONTEXT + payload[:-_TAIL_BYTES] + b"}")
-        except InvalidSignature:
-            raise Dropped("forged") from None
+        digest = hashlib.sha256(key.public_bytes_raw() + payload).digest()
+        if digest not in self._verdicts:
+            self._verdicts[digest] = _is_genuine(key, base64.b64decode(tail[2]), payload)
+            if len(self._verdicts) > _VERDICTS_KEPT:
+                self._verdicts.popitem(last=False)
+        if not self._verdicts[digest]:
+            raise Dropped("forged")
         return signer
+
+
+def _is_genuine(key: Ed25519PublicKey, signature: bytes, payload: bytes) -> bool:
+    try:
+        key.verify(signature, _CONTEXT + payload[:-_TAIL_BYTES] + b"}")
+    except InvalidSignature:
+        return False
+    return True
