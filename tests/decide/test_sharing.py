@@ -7,6 +7,10 @@ import pytest
 from framewarden.decide.interference import assess
 from framewarden.decide.sharing import fair_level
 from framewarden.model.conditions import Conditions
+from framewarden.radio import coverage
+from framewarden.radio.fleet import Fleet
+from framewarden.radio.links import Links
+from framewarden.radio.medium import Medium
 from tests.support.crowds import crowd, on_air
 from tests.support.sites import farm, town
 
@@ -55,6 +59,15 @@ def test_a_small_claim_takes_only_what_it_needs():
 @pytest.mark.parametrize("changes", [{"operator": "town-net"}, {"carrier": {"centre_mhz": 2625}}])
 def test_the_victims_own_stations_and_unenforced_paths_claim_nothing(changes):
     assert cap_dbm(on_air(twin(**changes))) == pytest.approx(ALONE_DBM, abs=1e-3)
+
+
+@pytest.mark.parametrize("radius_m", [300, 3000, 30_000])
+def test_the_bound_that_prunes_is_never_above_the_searched_loss(radius_m):
+    fleet, medium = Fleet(PLAIN), Medium(PLAIN)
+    fleet.put(dict(enumerate(crowd(random.Random(radius_m), 25, radius_m))))
+    coverage.draw(fleet, medium, list(range(25)))
+    links = Links(fleet, medium, *np.indices((25, 25, 2)).reshape(3, -1))
+    assert (links.least_possible_db() <= links.worst()[0]).all()
 
 
 def by_bisection(claims):

@@ -129,7 +129,7 @@ class Assessor:
             coverage.draw(fleet, self._medium, [s for s in present if stale[s] == _Stale.COVERAGE])
         for slot in stale.keys() - present.keys():
             fleet.column("is_station")[slot] = 0
-        self._sharing.forget(set(stale))
+        self._sharing.forget(set(stale), [slot for slot in stale if stale[slot] > _Stale.TERMS])
         theirs = [slot for slot in present if slot >= own]
         moved = np.array([slot for slot in theirs if stale[slot] > _Stale.TERMS], np.intp)
         retimed = np.array([slot for slot in theirs if stale[slot] == _Stale.TERMS], np.intp)
@@ -139,6 +139,7 @@ class Assessor:
             self._solve(slot, self._order if depth > _Stale.TERMS else moved, search=True)
             if depth <= _Stale.TERMS:
                 self._solve(slot, self._order if depth else retimed, search=False)
+        self._sharing.begin_round()
         self._shares = [self._share(slot) for slot in range(own)]
 
     def _cleared(self, old: Table, slots: list[int]) -> Table:
@@ -154,23 +155,27 @@ class Assessor:
             size = PATHS * len(slots)
             ends = np.where(_IS_OWN, own, slots[:, None]).reshape(2, size)
             ends = np.concatenate([ends, [np.arange(size) & 3]])
-            wanted = self._sharing.wanted() if search and len(others) < 100 else []
+            wanted = self._sharing.wanted(search=search) if len(others) < 100 else {}
             if wanted:  # each pass has a fixed cost, so what sharing will need rides along
-                ends = np.concatenate([ends, np.array(wanted).T], axis=1)
+                ends = np.concatenate([ends, np.array(list(wanted)).T], axis=1)
             links = Links(self._fleet, self._medium, *ends)
             terms = self._judge.terms(links)
             if search:
                 worst = links.worst()
+                loss_db = worst[0]
                 by_slot = worst[:, :size].T.reshape(len(slots), PATHS, -1)
                 for slot, points in zip(slots.tolist(), by_slot, strict=True):
                     table.worst[slot] = points
             else:
-                worst = np.concatenate([table.worst[slot] for slot in slots.tolist()]).T
+                kept_db = [table.worst[slot][:, 0] for slot in slots.tolist()]
+                loss_db = np.concatenate([*kept_db, list(wanted.values())])
             if wanted:
-                self._sharing.supply(wanted, claims_of(links, terms, worst[0])[size:])
+                self._sharing.supply(
+                    wanted, claims_of(links, terms, loss_db)[size:], loss_db[size:]
+                )
             watched = (terms.relation != APART) & (links.kind == BS_BS)
             frames = np.where(watched, terms.room_ticks, np.inf), terms.collides & watched
-            du_db = terms.lossless_du_db + worst[0]
+            du_db = terms.lossless_du_db + loss_db
             fields = np.array([du_db, terms.target_db, terms.disposition, *frames])
             # A fixed receiver has no handsets and sends nothing.
             exists = np.logical_and(links.tx.is_station, links.rx.is_station + links.to_mast)

@@ -6,6 +6,7 @@ same declarations reach the same shares, and one's cut cannot move another's cap
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,7 @@ from framewarden.radio.medium import Medium
 from framewarden.radio.spectrum import to_linear
 
 Receiver = tuple[int, int]  # the victim's slot, and BS_BS for its mast or BS_UE for its handsets
+Link = tuple[int, int, int]  # the transmitter's slot, then a Receiver
 
 _SURE = 1 + 1e-9  # a bound must clear the best by more than rounding before it prunes
 _MOST_KEPT = 256
@@ -51,6 +53,7 @@ class _Ledger:
     exact: bool
     level: float = 1.0
     held: int = 1
+    losses_db: dict[int, float] = field(default_factory=dict)  # those that were searched
     changed: set[int] = field(default_factory=set)  # slots whose claims are out of date
 
     @property
@@ -77,32 +80,42 @@ class Sharing:
         self._ledgers: dict[Receiver, _Ledger] = {}
         self._binding: set[Receiver] = set()
 
-    def forget(self, slots: set[int]) -> None:
-        """These stations came, went or changed."""
+    def forget(self, slots: set[int], moved: list[int]) -> None:
+        """These stations came, went or changed; for those `moved`, the losses did too."""
         for receiver, ledger in list(self._ledgers.items()):
             if receiver[0] in slots or len(self._ledgers) > _MOST_KEPT:
                 del self._ledgers[receiver]
             else:
                 ledger.changed |= slots
+                for slot in moved:
+                    ledger.losses_db.pop(slot, None)
 
-    def wanted(self) -> list[tuple[int, int, int]]:
-        """Links (tx, rx, kind) that the next caps will need, to be solved with other work."""
-        self._binding, binding = set(), self._binding
+    def wanted(self, *, search: bool) -> dict[Link, float]:
+        """Links that the next caps will need, to be solved with other work, and their old losses."""
         is_station = self._fleet.column("is_station")
-        return [
-            (slot, *receiver)
-            for receiver in binding & self._ledgers.keys()
-            for slot in self._ledgers[receiver].changed
-            if is_station[slot] and slot < len(self._ledgers[receiver].claims)
-        ]
+        return {
+            (slot, *receiver): ledger.losses_db.get(slot, 0.0)
+            for receiver in self._binding
+            if (ledger := self._ledgers.get(receiver))
+            for slot in ledger.changed
+            if is_station[slot] and slot < len(ledger.claims)
+            if search or slot in ledger.losses_db
+        }
 
-    def supply(self, wanted: list[tuple[int, int, int]], claims: Array) -> None:
-        for (slot, victim, kind), claim in zip(wanted, claims.tolist(), strict=True):
-            self._ledgers[victim, kind].claims[slot] = claim
-            self._ledgers[victim, kind].changed.discard(slot)
-        for receiver in {(victim, kind) for _, victim, kind in wanted}:
+    def supply(self, wanted: Iterable[Link], claims: Array, losses_db: Array) -> None:
+        receivers = set()
+        for (slot, victim, kind), claim, loss_db in zip(wanted, claims, losses_db, strict=True):
+            ledger = self._ledgers[victim, kind]
+            ledger.claims[slot], ledger.losses_db[slot] = claim, loss_db
+            ledger.changed.discard(slot)
+            receivers.add((victim, kind))
+        for receiver in receivers:
             ledger = self._ledgers[receiver]
             ledger.level, ledger.held = fair_level(ledger.claims)
+
+    def begin_round(self) -> None:
+        """Before asking for every station's share afresh."""
+        self._binding = set()
 
     def share(self, own: int, victims: Array, kinds: Array, claims: Array) -> Share | None:
         """For the station in slot `own`, from its enforced paths; None if it gets all it claims."""
@@ -161,10 +174,10 @@ class Sharing:
             loss_db = np.zeros(slots.size)
             if not ledger.exact:
                 loss_db = links.least_possible_db()
-            elif receiver[1] == BS_BS:  # nothing to search, so nothing to save by choosing
-                loss_db = links.worst()[0]
             elif (counted := claims_of(links, terms, loss_db).nonzero()[0]).size:
                 loss_db[counted] = links.some(counted).worst()[0]
+                found = zip(slots[counted].tolist(), loss_db[counted].tolist(), strict=True)
+                ledger.losses_db.update(found)
             ledger.claims[slots] = claims_of(links, terms, loss_db)
         ledger.level, ledger.held = fair_level(ledger.claims)
         ledger.changed.clear()

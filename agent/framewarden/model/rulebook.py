@@ -146,6 +146,9 @@ class Rulebook(Model):
     def coverage_dbm(self, bandwidth_mhz: float) -> float:
         if self.areas is None:
             return self.handset.coverage_dbm
+        for row in self.areas.levels:  # asked for every neighbour, and nearly always listed
+            if row.bandwidth_mhz == bandwidth_mhz:
+                return row.coverage_dbm
         return self.areas.levels_for(bandwidth_mhz).coverage_dbm
 
 

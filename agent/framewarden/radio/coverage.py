@@ -7,6 +7,7 @@ import numpy as np
 
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import OnAir
+from framewarden.model.rulebook import Rulebook
 from framewarden.model.station import Station
 from framewarden.radio.antenna import interpolated
 from framewarden.radio.arrays import Array, blocks, outermost_m
@@ -78,7 +79,10 @@ def _ranges_m(
 ) -> Array:
     """For each station and each of its turns from the azimuth, the edge of coverage."""
     ends, height_m = fleet.ends(slots), fleet.rules.handset.height_m
-    budget_db = np.array([_budget_db(fleet, slot) for slot in slots.tolist()])
+    stations = (fleet.stations[slot] for slot in slots.tolist())
+    budget_db = np.array(
+        [coverage_budget_db(s, fleet.rules) for s in stations if isinstance(s, Station)]
+    )
     model = medium.coverage_model
     curve = model.curve(ends.centre_mhz, ends.height_m, height_m, ends.indoor * FREE_SPACE_DB)
     block = np.array([*ends.antenna, *curve, ends.height_m - height_m, budget_db], np.float32)
@@ -97,17 +101,15 @@ def _ranges_m(
     return np.asarray(np.maximum(beyond_m * fraction, _NEAREST_M))
 
 
-def _budget_db(fleet: Fleet, slot: int) -> float:
-    """The most that pattern and path may lose."""
-    station, rules = fleet.stations[slot], fleet.rules
-    assert isinstance(station, Station)
+def coverage_budget_db(station: Station, rules: Rulebook) -> float:
+    """The most that pattern and path may lose within the station's coverage."""
     handset_db = rules.handset.gain_dbi - rules.handset.feeder_loss_db
     if areas := rules.areas:
         wimax_dbi = areas.wimax_handset_gain_dbi if station.frame.technology == "wimax" else None
         handset_db = (wimax_dbi or areas.handset_gain_dbi) - areas.body_loss_db
     entry_db = rules.propagation.traditional_entry_db * station.indoor
     sent_dbm = station.carrier.power_dbm + station.antenna.gain_dbi - station.antenna.feeder_loss_db
-    return sent_dbm + handset_db - entry_db - fleet.coverage_dbm(station.carrier.bandwidth_mhz)
+    return sent_dbm + handset_db - entry_db - rules.coverage_dbm(station.carrier.bandwidth_mhz)
 
 
 def radius_m(fleet: Fleet, slots: Array, turn: Array) -> Array:

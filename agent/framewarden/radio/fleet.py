@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -101,7 +100,6 @@ class Fleet:
         self._parties = parties(conditions)
         self._operators: dict[str, int] = {}
         self._shape_numbers: dict[Shape, int] = {}
-        self.coverage_dbm = cache(self.rules.coverage_dbm)
         self._top_priority = max(service.priority for service in self.rules.services.values())
 
     def ends(self, slots: Array) -> Ends:

@@ -38,7 +38,7 @@ def _spread(count: int) -> Array:
     return np.array(sorted(np.linspace(-1, 1, count), key=abs), np.float32)
 
 
-_COARSE, _FINE = _ring(24), _ring(360, 40)
+_COARSE, _FINE, _FINEST = _ring(24), _ring(360, 40), _ring(1440, 40)
 _ALONG, _ACROSS = _spread(17), _spread(9)
 
 
@@ -75,17 +75,22 @@ class MastSearch:
         detailed = intricate[scene.mast] > 0
         fine = detailed | (intricate[scene.area] > 0) | (gap_m < reach_m / 2 + self._nearest_m)
         best = np.empty((3, len(gap_m)), np.float32)
-        for chosen, ring, zooms in ((~fine, _COARSE, 1), (fine, _FINE, 2)):
+        edges = [(~fine, _COARSE, 1), (fine, _FINE, 2)]
+        insides = [(near & ~detailed, (12, 40)), (near & detailed, (180, 96))]
+        if self._fleet.corrections:  # a shield's loss is a step, and the worst point is right at it
+            stepped = np.isin(scene.corrected, list(self._fleet.corrections))
+            edges[1:] = (fine & ~stepped, _FINE, 2), (stepped, _FINEST, 2)
+            insides[1:] = (near & detailed & ~stepped, (180, 96)), (near & stepped, (720, 64))
+        for chosen, ring, zooms in edges:
             index = chosen.nonzero()[0]
             for rows in blocks(len(index), ring.turns.size):
                 best[:, index[rows]] = self._on_edge(scene.rows(index[rows]), ring, zooms)
-        if near.any():
-            for chosen, grid in ((near & ~detailed, (12, 40)), (near & detailed, (180, 96))):
-                index = chosen.nonzero()[0]
-                for rows in blocks(len(index), grid[0] * grid[1]):
-                    some = index[rows]
-                    inner = self._inside(scene.rows(some), *grid)
-                    best[:, some] = np.where(inner[0] < best[0, some], inner, best[:, some])
+        for chosen, grid in insides:
+            index = chosen.nonzero()[0]
+            for rows in blocks(len(index), grid[0] * grid[1]):
+                some = index[rows]
+                inner = self._inside(scene.rows(some), *grid)
+                best[:, some] = np.where(inner[0] < best[0, some], inner, best[:, some])
         return best
 
     def _loss_db(self, scene: Scene, ahead: Array, right: Array, distance_m: Array) -> Array:
@@ -106,7 +111,7 @@ class MastSearch:
             ahead = centre_ahead - out_m * np.cos(heading)
             right = centre_right - out_m * np.sin(heading)
             distance_m = np.sqrt(ahead**2 + right**2)
-            if ring is _FINE and distance_m.min() < self._nearest_m:
+            if ring is not _COARSE and distance_m.min() < self._nearest_m:
                 ahead[distance_m == 0] = 1
                 push = np.maximum(self._nearest_m / np.hypot(ahead, right), 1)
                 ahead, right = ahead * push, right * push

@@ -144,8 +144,14 @@ class Links:
         reach_m = self.fleet.reach_m[self.rx_slots] * ~self.to_mast
         distance_m = np.maximum(self.apart_m - reach_m, nearest_m)
         loss_db = self.medium.loss_db(self.curve(tx_m, rx_m, airborne), distance_m)
-        rounding_db = 0.05  # of the search's single precision
-        return np.array([loss_db + self.tx.constant_db + self.tx.least_correction_db - rounding_db])
+        # A plain sector loses at least what it does towards the nearer side of the whole area.
+        # A slight tilt moves that side by less than the height difference, and a degree or so.
+        span = (reach_m + nearest_m + np.abs(tx_m - rx_m) + 1) / np.maximum(self.apart_m, 1)
+        turn = np.abs((self._tx_turn + math.pi) % (2 * math.pi) - math.pi)
+        aside = np.maximum(turn - span * math.pi / 2 - 0.02, 0) * (span < 1)
+        pattern_db = np.minimum(self.tx.across * aside**2, self.tx.cap_db) * (1 - self.tx.intricate)
+        loss_db += pattern_db + self.tx.constant_db + self.tx.least_correction_db
+        return np.array([loss_db - 0.05])  # for the search's single precision
 
     def _searched(self, tx_m: Array, rx_m: Array, airborne: Array) -> Array:
         curve = self.curve(tx_m, rx_m, airborne)
