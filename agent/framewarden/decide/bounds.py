@@ -13,10 +13,10 @@ from framewarden.decide.licence import licence_limit_dbm
 from framewarden.model.declaration import Declaration
 from framewarden.model.mqtt import PinnedOperator, Plausibility, Territory
 from framewarden.model.on_air import OnAir
-from framewarden.model.rulebook import Rulebook
 from framewarden.model.site import Site
 from framewarden.model.station import Carrier, Position, Station
 from framewarden.radio.arrays import Array, Values, outermost_m
+from framewarden.radio.coverage import coverage_budget_db
 from framewarden.radio.geodesy import distance_and_bearing, moved
 from framewarden.radio.medium import Medium
 from framewarden.radio.propagation import PathModel
@@ -201,16 +201,7 @@ class Bounds:
         model = _FREE_SPACE if station.indoor else self._model
         heights_m = station.antenna.height_m, self._rules.handset.height_m
         loss_db = model.loss_db(station.carrier.centre_mhz, distance_m, *heights_m)
-        return loss_db - _budget_db(station, self._rules)
-
-
-def _budget_db(station: Station, rules: Rulebook) -> float:
-    """The most that a path to the edge of coverage may lose."""
-    antenna, carrier = station.antenna, station.carrier
-    handset_db = rules.handset.gain_dbi - (rules.areas.body_loss_db if rules.areas else 0)
-    entry_db = rules.propagation.traditional_entry_db * station.indoor
-    sent_dbm = carrier.power_dbm + antenna.gain_dbi - antenna.feeder_loss_db
-    return sent_dbm + handset_db - entry_db - rules.coverage_dbm(carrier.bandwidth_mhz)
+        return loss_db - coverage_budget_db(station, self._rules)
 
 
 def _edges_mhz(carrier: Carrier) -> tuple[float, float]:
