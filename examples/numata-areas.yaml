@@ -19,7 +19,9 @@ stations:
     carrier: {centre_mhz: 2585, bandwidth_mhz: 20, power_dbm: 34}
     frame: {technology: lte, config: 2, special_subframe: 7, offset_ts: 59872}
     agreed_sites:
-      - {name: home field, position: {lat: 43.80494, lon: 141.89893}}
+      - name: home field
+        position: {lat: 43.80494, lon: 141.89893}
+        azimuth_range_deg: [255, 275]
       - name: west field
         position: {lat: 43.8012, lon: 141.8895}
         azimuth_range_deg: [270, 330]

@@ -1,5 +1,6 @@
 # What areas, maps and plots say. Values in braces are filled in by Python's str.format.
 comma: {en: ", ", ja: "、"}
+provisional: {en: " (provisional rules)", ja: "（暫定の規則）"}
 edition.current: {en: current, ja: 現行}
 edition.earlier: {en: earlier, ja: 改正前}
 environment.urban: {en: urban, ja: 市街地}
@@ -89,6 +90,12 @@ note.heard:
 note.heard_problem:
   en: "{what}."
   ja: "MQTT で受信した近隣局が欠けている可能性があります（{what}）。"
+note.agreement_problem:
+  en: "An agreed site may be missing: {what}."
+  ja: "合意済みの地点が欠けている可能性があります（{what}）。"
+note.no_azimuth_range:
+  en: "{name}: no azimuth range is agreed, so the antenna may turn; it is drawn at {deg:g}° only."
+  ja: "{name}：方位の範囲が合意されていないため、方位 {deg:g}° の場合だけを示しています。"
 note.written_radius:
   en: "{name}: the site file's coverage_radius_m is {written}, but the official method gives
     {computed}. These areas follow the method; the interference budget uses the written radius."

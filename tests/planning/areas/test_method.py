@@ -6,13 +6,16 @@ import pytest
 import shapely
 
 from framewarden.cli.progress import shown_progress
+from framewarden.exchange import agreement_files
+from framewarden.model.relocation import AgreedSite
 from framewarden.model.site import load_site
+from framewarden.model.site_agreement import Proposal, SiteAgreement
 from framewarden.planning.areas import footprint as footprints
 from framewarden.planning.areas.setting import Setting
 from framewarden.radio.area import Signal
 from tests.support.areas import farm_site, position, ranges_m, square, write_land
 from tests.support.machine import EXAMPLES, third_party
-from tests.support.sites import town_data
+from tests.support.sites import farm, town_data
 
 SECTOR = {"pattern": {"type": "sector"}, "azimuth_deg": 85}
 
@@ -26,18 +29,17 @@ def by_hand_m(edge_dbm, *, hb=4, gain_db=36.99 + 15 + 4, correction_db=12.3 + 0.
 
 
 @pytest.mark.parametrize(
-    ("height_m", "watts", "environment", "coverage_km", "coordination_km"),
-    [(4, 5, "suburban", 0.82, 2.02), (15, 16, "suburban", 2.4, 5.92), (15, 16, "open", 9.0, None)],
+    ("height_m", "power_dbm", "environment", "printed_m"),
+    [  # the study rounds 5 W to 37 dBm, and 16 W to 42
+        (4, 37, "suburban", (820, 2020)),
+        (15, 42, "suburban", (2400, 5920)),
+        (15, 42, "open", (9000,)),
+    ],
 )
-def test_the_studys_table(area, height_m, watts, environment, coverage_km, coordination_km):
-    station = area(
-        site={"environment": environment},
-        antenna={"height_m": height_m},
-        carrier={"power_dbm": 10 * log10(watts * 1000)},
-    )
-    assert ranges_m(station)[0] == pytest.approx(coverage_km * 1000, rel=0.006)
-    if coordination_km:
-        assert ranges_m(station)[1] == pytest.approx(coordination_km * 1000, rel=0.004)
+def test_the_studys_table(area, height_m, power_dbm, environment, printed_m):
+    changes = {"antenna": {"height_m": height_m}, "carrier": {"power_dbm": power_dbm}}
+    station = area(site={"environment": environment}, **changes)
+    assert ranges_m(station)[: len(printed_m)] == pytest.approx(printed_m, rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -154,6 +156,23 @@ def test_the_union_of_agreed_sites(area):
     assert [site["name"] for site in union["sites"]] == ["home", "far"]
     assert ranges_m(area("--at", "far", agreed_sites=sites))[0] == pytest.approx(far_m, abs=0.2)
     assert "--agreed-sites gives the union of its 2" in area(agreed_sites=sites)["notes"]
+
+
+def test_a_site_in_force_in_the_state_folder_joins_the_union(area, tmp_path):
+    station = farm(position=position(3000, 0))
+    for name, adopted in (("east", True), ("only proposed", False)):
+        terms = {"height_m": 4, "power_dbm": 30, "frames": [station.frame]}
+        site = AgreedSite(name=name, position=station.position, **terms)
+        text = Proposal(station=station, site=site, asked=(), made_at="today").model_dump_json()
+        agreement_files.save(tmp_path / "state", SiteAgreement(text=text, adopted=adopted))
+    assert [site["name"] for site in area("--agreed-sites")["sites"]] == ["home", "east"]
+    (tmp_path / "state" / "agreements" / "site-0.json").write_text("{")
+    assert "An agreed site may be missing" in area("--agreed-sites")["notes"]
+
+
+def test_a_directional_antenna_with_no_agreed_range_is_told(area):
+    sites = [{"name": "home", "position": position(0, 0)}]
+    assert "drawn at 85° only" in area("--at", "home", antenna=SECTOR, agreed_sites=sites)["notes"]
 
 
 def test_neighbours_are_listed_by_which_areas_touch(area):

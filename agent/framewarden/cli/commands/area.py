@@ -62,18 +62,18 @@ def area(
     from framewarden.planning.areas import export, summary
     from framewarden.planning.areas.licensing import AreaRequest, site_areas
     from framewarden.planning.areas.setting import Setting
-    from framewarden.planning.heard import with_heard_neighbours
+    from framewarden.planning.saved_state import with_saved_state
 
     if agreed_sites and at:
         raise InputError("give --agreed-sites or --at, not both")
     site = shared.planning_site(site_file, method, terrain, flat, land)
     check_outputs((geojson, kml, png, power_png, power_csv), shared.input_files(site_file, site))
-    site, heard = with_heard_neighbours(site)
+    site, notes = with_saved_state(site)
     setting = Setting.of(site)
     request = AreaRequest(station, agreed_sites, at, indoor, airborne, mesh, diffraction)
     with shown_progress() as progress:
         areas = site_areas(setting, request, progress)
-        areas.notes.extend(heard)
+        areas.notes.extend(notes)
         powers = []
         if power_png or power_csv or power_mesh:
             from framewarden.planning.areas.power_map import power_maps

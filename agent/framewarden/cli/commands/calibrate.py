@@ -45,9 +45,9 @@ def calibrate(
     from framewarden.planning.areas.setting import Setting
     from framewarden.planning.calibration import summary
     from framewarden.planning.calibration.fit import fit_survey
-    from framewarden.planning.heard import with_heard_neighbours
+    from framewarden.planning.saved_state import with_saved_state
 
-    site, _ = with_heard_neighbours(shared.planning_site(site_file, None, terrain, flat))
+    site, _ = with_saved_state(shared.planning_site(site_file, None, terrain, flat))
     check_outputs([png], [survey_file, *shared.input_files(site_file, site)])
     survey = read_survey(survey_file, site.stations[0].position, encoding=encoding, sheet=sheet)
     fit = fit_survey(Setting.of(site), survey, station, receiver_gain)

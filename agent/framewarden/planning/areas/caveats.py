@@ -41,6 +41,8 @@ def mast_notes(mast: Mast, coverage: Footprint, coordination: Footprint) -> list
         notes.append(note("no_entry_loss", name=name))
     elif station.indoor:
         notes.append(note("indoor", name=name, loss_db=rules.entry_loss_db))
+    if mast.site_name and station.antenna.directional and signal.azimuth_range_deg is None:
+        notes.append(note("no_azimuth_range", name=name, deg=station.antenna.azimuth_deg % 360))
     if station.corrections:
         notes.append(note("corrections", name=name))
     hb_m = signal.method.mast_m(signal.effective_height_m)

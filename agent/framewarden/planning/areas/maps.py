@@ -23,7 +23,7 @@ from framewarden.planning.areas.footprint import round_down
 from framewarden.planning.areas.licensing import SiteAreas
 from framewarden.planning.areas.plane import Plane, polygons
 from framewarden.planning.areas.setting import Setting
-from framewarden.planning.areas.summary import method_text
+from framewarden.planning.areas.summary import method_text, use_text
 from framewarden.planning.drawing import Pen, as_png
 
 if TYPE_CHECKING:
@@ -70,10 +70,13 @@ def area_map(areas: SiteAreas, pen: Pen, *, close_up: bool = False) -> bytes:
             if view.intersects(feature.shape) and not (close_up and "coordination" in feature.kind)
         ]
         handles = _draw_areas(axes, shown, pen) + _draw_masts(axes, shown, pen) + handles
-        axes.set_title(pen.say("map.coverage" if close_up else "map.areas"), fontsize=13, pad=22)
-        subtitle = pen.name(method_text(areas, pen.language))
+        axes.set_title(pen.say("map.coverage" if close_up else "map.areas"), fontsize=13, pad=34)
+        stations = (each.mast.signal.station for one in areas.stations for each in one.masts)
+        uses = " / ".join(dict.fromkeys(use_text(station, pen.language) for station in stations))
+        method = method_text(areas, pen.language)
+        subtitle = pen.name(method + ("\n" if len(uses) > 10 else pen.say("comma")) + uses)
         axes.text(0.5, 1.012, subtitle, fontsize=9, ha="center", transform=axes.transAxes)
-        figure.set_figheight(8.3 + 0.23 * math.ceil(len(handles) / 2))
+        figure.set_figheight(8.45 + 0.23 * math.ceil(len(handles) / 2))
         figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
         return as_png(figure)
 
@@ -99,7 +102,9 @@ def power_picture(setting: Setting, power_maps: Sequence["PowerMap"], pen: Pen) 
             handles = _draw_areas(axes, shown, pen) + _draw_masts(axes, shown, pen)
             azimuth = pen.say("map.azimuth", deg=station.antenna.azimuth_deg % 360)
             title = pen.say("map.power", name=pen.name(station.id))
-            axes.set_title(title + azimuth * station.antenna.directional, fontsize=12)
+            title += azimuth if station.antenna.directional else ""
+            title += pen.say("provisional") if setting.site.rulebook.provisional else ""
+            axes.set_title(title, fontsize=12)
         figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
         return as_png(figure)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from framewarden.model.station import Station
 from framewarden.planning.areas.footprint import Footprint
 from framewarden.planning.areas.licensing import (
     RELIABLE_SHARE,
@@ -160,7 +161,7 @@ def _station_lines(areas: StationAreas) -> Iterator[str]:
 
 def method_text(areas: SiteAreas, language: Language) -> str:
     site = areas.setting.site
-    return say(
+    text = say(
         "area.method",
         language,
         rulebook=site.rulebook.name,
@@ -168,16 +169,17 @@ def method_text(areas: SiteAreas, language: Language) -> str:
         environment=say(f"environment.{site.environment}", language),
         ground=say("ground.terrain" if areas.setting.terrain else "ground.flat", language),
     )
+    if loss_db := areas.setting.method.extra_loss_db:
+        text += f"{say('comma', language)}K = {loss_db:+g} dB"
+    return text + (say("provisional", language) if site.rulebook.provisional else "")
 
 
 def mast_text(areas: MastAreas, language: Language, *, with_ranges: bool) -> str:
     mast, station = areas.mast, areas.mast.signal.station
     parts = [
         say("mast.plain", language, dbm=station.carrier.power_dbm, m=station.antenna.height_m),
-        say("use.indoor" if station.indoor else "use.outdoor", language),
+        use_text(station, language),
     ]
-    if station.airborne_handset_height_m:
-        parts.append(say("use.airborne", language, m=station.airborne_handset_height_m))
     if arc_deg := mast.signal.azimuth_range_deg:
         parts.append(say("mast.arc", language, first=arc_deg[0], last=arc_deg[1]))
     if mast.standing:
@@ -186,6 +188,13 @@ def mast_text(areas: MastAreas, language: Language, *, with_ranges: bool) -> str
         ranges = (length_text(zone.max_range_m) for zone in (areas.coverage, areas.coordination))
         parts.append(say("mast.ranges", language, ranges=" / ".join(ranges)))
     return (f"{mast.site_name}: " if mast.site_name else "") + say("comma", language).join(parts)
+
+
+def use_text(station: Station, language: Language) -> str:
+    uses = [say("use.indoor" if station.indoor else "use.outdoor", language)]
+    if station.airborne_handset_height_m:
+        uses.append(say("use.airborne", language, m=station.airborne_handset_height_m))
+    return say("comma", language).join(uses)
 
 
 def reliable_text(range_m: float, language: Language) -> str:

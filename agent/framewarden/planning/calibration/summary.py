@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from framewarden.planning.calibration.fit import Fit
-from framewarden.planning.wording import length_text
+from framewarden.planning.wording import length_text, say
 
 _ENOUGH_POINTS = 30
 _IMPLAUSIBLE_DB = 25
@@ -105,6 +105,7 @@ def _assumptions(fit: Fit) -> Iterator[str]:
 
 def _cautions(fit: Fit) -> Iterator[str]:
     loss_db, site, signal = fit.extra_loss_db, fit.site, fit.mast.signal
+    yield from (say("note.provisional", what=what) for what in site.rulebook.provisional)
     if fit.error_after_db >= fit.error_before_db:
         yield "The fit predicts no better than the plain model: leave the site file as it is."
     if abs(loss_db) > _IMPLAUSIBLE_DB:

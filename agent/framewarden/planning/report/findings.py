@@ -14,7 +14,7 @@ from framewarden.model.station import FixedReceiver, Station
 from framewarden.planning.areas.licensing import AreaRequest, SiteAreas, StationAreas, site_areas
 from framewarden.planning.areas.power_map import PowerMap, power_maps
 from framewarden.planning.areas.setting import Setting, chosen_stations
-from framewarden.planning.heard import with_heard_neighbours
+from framewarden.planning.saved_state import with_saved_state
 from framewarden.planning.wording import Note, Progress
 
 DETAILED = 10  # neighbours with a page of their own, unless they are named
@@ -67,7 +67,7 @@ class Findings:
 
 
 def find(site: Site, request: AreaRequest, names: Sequence[str], progress: Progress) -> Findings:
-    site, notes = with_heard_neighbours(site)
+    site, notes = with_saved_state(site)
     shown = site.model_copy(update={"neighbours": _named(site, names)})
     areas, powers = None, []
     if site.rulebook.areas:

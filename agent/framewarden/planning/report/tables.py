@@ -9,6 +9,7 @@ from framewarden.model.frame import LteFrame, NrFrame
 from framewarden.model.rulebook import FrameRules
 from framewarden.model.station import FixedReceiver, Station
 from framewarden.model.units import ts_to_us
+from framewarden.planning.areas.summary import use_text
 from framewarden.planning.report.findings import Pair
 from framewarden.planning.wording import Language, say
 from framewarden.radio.frames import intervals_us
@@ -79,7 +80,7 @@ class Tables:
             "operator": each.operator,
             "service": self._service(station.service) if station else self._say("fixed_receiver"),
             "position": f"{each.position.lat:.6f}, {each.position.lon:.6f}",
-            "use": self._use(station) if station else None,
+            "use": use_text(station, self.language) if station else None,
             "height": f"{antenna.height_m:g} m",
             "gain": f"{antenna.gain_dbi:g} dBi / {antenna.feeder_loss_db:g} dB",
             "pattern": self._pattern(antenna),
@@ -101,12 +102,6 @@ class Tables:
     def _service(self, name: str) -> str:
         shipped = name in ("self-operated", "regional", "national")
         return self._say(f"service.{name}") if shipped else name
-
-    def _use(self, station: Station) -> str:
-        uses = [say("use.indoor" if station.indoor else "use.outdoor", self.language)]
-        if station.airborne_handset_height_m:
-            uses.append(say("use.airborne", self.language, m=station.airborne_handset_height_m))
-        return say("comma", self.language).join(uses)
 
     def _pattern(self, antenna: Antenna) -> str:
         pattern = antenna.pattern
