@@ -160,6 +160,7 @@ def test_the_union_of_agreed_sites(area):
 
 def test_a_site_in_force_in_the_state_folder_joins_the_union(area, tmp_path):
     station = farm(position=position(3000, 0))
+    (tmp_path / "state").mkdir()
     for name, adopted in (("east", True), ("only proposed", False)):
         terms = {"height_m": 4, "power_dbm": 30, "frames": [station.frame]}
         site = AgreedSite(name=name, position=station.position, **terms)
