@@ -143,7 +143,8 @@ class PlaceWatch:
         move, texts = self.record.move, {}
         silently_moving = move and move.keeps_rf_off and move.step != "rf-off"
         if self.problem and not silently_moving:
-            source = f" (last fix: {self.fix.source})" if self.fix else ""
+            by_clock = self.fix and self.fix.source != OWN_RECEIVER
+            source = f", by the clock {self.fix.source}" if self.fix and by_clock else ""
             advice = "it may not transmit here; take it to an agreed site, or agree this one"
             texts["position_not_agreed"] = f"{self.problem}{source}; {advice}"
         if broken := self._broken(self.breaches):

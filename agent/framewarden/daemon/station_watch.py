@@ -34,6 +34,7 @@ from framewarden.model.timing import ClockSample, TimingVerdict
 _FRESH_S = 2.0  # a write rests on a reading no older than this
 _CONFIRM_WITHIN_S = 1.0  # however slow the polling, a doubt is settled this soon
 _HEAD_START_S = 0.1
+_NEXT_STEP_S = 0.2
 _NO_DRIVER = Reading(controls=Controls(note="it has no driver"))
 
 
@@ -115,7 +116,9 @@ class StationWatch:
             self._take_reading()
             polled = True
         self._tell()
-        if self.memory.actuator.decision.unsettled or self.place.doubt_grew or self.moves.is_brisk:
+        if self.moves.is_brisk:
+            self._pace.hurry(self.station.interval_s(_NEXT_STEP_S))
+        elif self.memory.actuator.decision.unsettled or self.place.doubt_grew:
             self._pace.hurry(self.station.interval_s(_CONFIRM_WITHIN_S))
 
     async def _act(self, driver: Driver, action: Action) -> None:

@@ -24,7 +24,7 @@ _STEPS_JA: dict[Step, str] = {
     "position": "移設と位置の確認",
     "timing": "同期の確認",
     "neighbours": "干渉の再評価",
-    "declaration": "近隣事業者への通知",
+    "declaration": "公開する諸元の更新",
     "rf-on": "運用開始",
 }
 _STEPS_EN: dict[Step, str] = {

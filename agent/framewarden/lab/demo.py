@@ -10,8 +10,10 @@ from pathlib import Path
 from framewarden.decide.interference_paths import floor_dbm
 from framewarden.lab.stage import Gateway, Json, staged
 from framewarden.lab.station import Object, Sync
+from framewarden.model.site_agreement import SHORT_DIGEST
 
 _TOWARDS_THE_TOWN_DEG = 85
+_WEST_FIELD = 43.8049, 141.8895
 
 
 async def play(*, stay: bool) -> None:
@@ -25,6 +27,7 @@ async def play(*, stay: bool) -> None:
             await _healthy(farm, town)
             await _turned_antenna(farm)
             await _gnss_outage(farm)
+            await _move(farm, town)
             if stay:
                 print(f"\nStill running at {farm.url}/ and {town.url}/ until Ctrl-C.")
                 print(f"Site files and logs are in {folder}.", flush=True)
@@ -66,10 +69,46 @@ async def _gnss_outage(farm: Gateway) -> None:
     await _restored(farm)
 
 
+async def _move(farm: Gateway, town: Gateway) -> None:
+    _scene("The farm's station is carried to the west field, 760 m away, and nobody is told.")
+    lat, lon = _WEST_FIELD
+    farm.station.move_to(lat, lon)
+    proposing = ("propose", "west-field", "--lat", str(lat), "--lon", str(lon))
+    # The command takes a moment to start, which the scene can share.
+    _, proposed = await asyncio.gather(_off_the_air(farm), farm.relocate(*proposing))
+    _scene("The farm proposes the site. The town assesses it for itself, and signs.")
+    _say("farm", f"framewarden relocate {proposing[0]} site.yaml {' '.join(proposing[1:])}")
+    _say("", "; ".join(map(str.strip, proposed.splitlines())))
+    await town.until("a proposal", lambda now: _is_alarmed(now, "proposal_waiting"))
+    (offer,) = (await town.get("/api/v1/relocation/offers"))["offers"]
+    short = offer["digest"][:SHORT_DIGEST]
+    _say("town", f"framewarden relocate accept site.yaml {short}")
+    for line in (await town.relocate("accept", short)).splitlines():
+        if line.startswith(("Our ", "No objection", "Signed")):
+            _say("", line)
+    await farm.until("the answer", lambda now: any(e["name"] == "accepted" for e in now["events"]))
+    _scene("The farm makes the move by the book.")
+    _say("farm", "framewarden relocate start site.yaml west-field")
+    await farm.relocate("start", "west-field")
+    status = await farm.until("the move ends", lambda now: _move_of(now)["ended"])
+    for step in _move_of(status)["steps"]:
+        _say("step", f"{step['text']}: {step['found']}")
+    _show(status)
+
+
+async def _off_the_air(farm: Gateway) -> None:
+    status = await farm.until("RF goes off", lambda now: _is_alarmed(now, "power_cut"))
+    _say("alarm", _last_raised(status, "position_not_agreed"))
+    _say("done", _latest(status, "write"))
+
+
+def _move_of(status: Json) -> Json:
+    return dict(status["stations"][0]["relocation"]["move"])
+
+
 async def _cut(farm: Gateway) -> None:
     status = await farm.until("a cut", lambda now: _is_alarmed(now, "power_cut"))
-    raised = {e["name"]: e["message"] for e in status["events"] if e["kind"] == "alarm"}
-    _say("alarm", raised["du_below_target"])
+    _say("alarm", _last_raised(status, "du_below_target"))
     _tell_last_write(status)
 
 
@@ -82,10 +121,18 @@ def _is_alarmed(status: Json, name: str) -> bool:
     return any(alarm["name"] == name for alarm in status["alarms"])
 
 
+def _last_raised(status: Json, name: str) -> str:
+    raised = {e["name"]: e["message"] for e in status["events"] if e["kind"] == "alarm"}
+    return str(raised[name])
+
+
+def _latest(status: Json, kind: str) -> str:
+    return str({event["kind"]: event["message"] for event in status["events"]}[kind])
+
+
 def _tell_last_write(status: Json) -> None:
-    latest = {event["kind"]: event["message"] for event in status["events"]}
-    _say("decided", latest["decision"])
-    _say("done", latest["write"])
+    _say("decided", _latest(status, "decision"))
+    _say("done", _latest(status, "write"))
     _show(status)
 
 

@@ -3,6 +3,7 @@
 import asyncio
 import signal
 import sys
+from asyncio.subprocess import PIPE
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from framewarden.model.site import LocalStation
 
 Json = dict[str, Any]
 
+_FRAMEWARDEN = sys.executable, "-m", "framewarden"
 _PATIENCE_S = 60
 _TOWN_POWER_DBM = 30  # well under its licence, or it would trouble the farm's handsets all along
 
@@ -46,14 +48,26 @@ class Gateway:
         self.site_file.write_text(yaml.safe_dump(self.settings, sort_keys=False))
         self.process.send_signal(signal.SIGHUP)
 
+    async def get(self, route: str) -> Json:
+        async with self.session.get(self.url + route) as reply:
+            return dict(await reply.json())
+
+    async def relocate(self, command: str, *arguments: str) -> str:
+        """Runs the real command, and gives what it printed."""
+        line = (*_FRAMEWARDEN, "relocate", command, self.site_file, *arguments)
+        process = await asyncio.create_subprocess_exec(*line, stdout=PIPE, stderr=PIPE)
+        out, err = await process.communicate()
+        if process.returncode:
+            raise DemoFailed(f"relocate {command} failed:\n{out.decode()}{err.decode()}")
+        return out.decode()
+
     async def until(self, what: str, condition: Callable[[Json], object]) -> Json:
         """The daemon's first status for which the condition holds."""
         with suppress(TimeoutError):
             async with asyncio.timeout(_PATIENCE_S):
                 while self.process.returncode is None:
                     with suppress(aiohttp.ClientError):
-                        async with self.session.get(f"{self.url}/api/v1/status") as reply:
-                            status: Json = await reply.json()
+                        status = await self.get("/api/v1/status")
                         if status["ready"] and condition(status):
                             return status
                     await asyncio.sleep(0.1)
@@ -105,7 +119,7 @@ def _settings(station: Json, target: str, mqtt: Json) -> Json:
 async def _daemon(site_file: Path) -> AsyncIterator[asyncio.subprocess.Process]:
     with site_file.with_name("log").open("wb") as log:
         process = await asyncio.create_subprocess_exec(
-            sys.executable, "-m", "framewarden", "run", site_file, stdout=log, stderr=log
+            *_FRAMEWARDEN, "run", site_file, stdout=log, stderr=log
         )
     try:
         yield process

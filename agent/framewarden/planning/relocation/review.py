@@ -27,6 +27,7 @@ class Effect:
     cap_now_dbm: float
     cap_then_dbm: float
     paths: list[Path]  # the worst of each kind and direction
+    newly_hit: set[str]  # kinds of path from us that would raise an alarm, and raise none now
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Review:
             found += [
                 f"{path.label}: DU {path.du_db:.1f} dB, needs {path.target_db:.1f} dB"
                 for path in effect.paths
-                if path.violated and path.direction == "incoming"
+                if path.violated and (path.direction == "incoming" or path.kind in effect.newly_hit)
             ]
             if effect.cap_then_dbm < effect.cap_now_dbm:
                 found.append(
@@ -120,8 +121,19 @@ def _effect(
             if _rank(path) < _rank(known):
                 worst[path.kind, path.direction] = path
     cap_dbm = min(result.power_cap_dbm for result in results)
-    name = now.on_air.station.id
-    return Effect(name, floor_dbm(now.power_cap_dbm), floor_dbm(cap_dbm), list(worst.values()))
+    paths, before = list(worst.values()), now.paths(proposal.station.key)
+    return Effect(
+        now.on_air.station.id,
+        floor_dbm(now.power_cap_dbm),
+        floor_dbm(cap_dbm),
+        paths,
+        _alarming(paths) - _alarming(before),
+    )
+
+
+def _alarming(paths: list[Path]) -> set[str]:
+    ours = (path for path in paths if path.direction == "outgoing")
+    return {path.kind for path in ours if path.violated and path.disposition == "alarm"}
 
 
 def _rank(path: Path) -> tuple[bool, float]:
