@@ -257,3 +257,8 @@ async def test_ocudus_own_samples(profile, name, centre_mhz, slots):
     reading = await read_once(profile=profile, target=third_party(f"stations/netconf/{name}"))
     assert reading.centre_mhz == centre_mhz
     assert (reading.frame["slots"], reading.frame["special_slot"]) == (slots, [6, 4, 4])
+
+
+async def test_a_bad_pattern_on_its_own_is_a_problem_and_not_an_empty_file(tmp_path):
+    pattern = radio("", [(48, "sideways")]).partition("<sync ")[0]
+    assert "DL, UL and GP" in (await dump(tmp_path, pattern)).problems[0]

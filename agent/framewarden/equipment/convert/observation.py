@@ -72,7 +72,9 @@ def observe(raw: Raw, settings: DriverSettings, station: Station | None) -> Obse
         for cell in find_cells(profile, lookup, settings.cells)
     ]
     if not any(
-        "slots" in state.frame or any(found.address for found in state.cell.findings.values())
+        "slots" in state.frame
+        or state.cell.problems
+        or any(found.address for found in state.cell.findings.values())
         for state in cells
     ):
         raise DeviceError(f"none of the values that profile {settings.profile} reads is there")
