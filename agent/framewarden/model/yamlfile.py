@@ -44,7 +44,7 @@ def load_yaml(path: Path, model: type[T] | TypeAdapter[T]) -> T:
 
 def find_yaml(name: str, shipped_in: str, folder: Path | None) -> Path:
     """A file that ships in `policies` or `drivers`, by name; or the user's own, by path."""
-    if name.endswith((".yaml", ".yml")):
+    if name.lower().endswith((".yaml", ".yml")):
         return (folder or Path()) / name
     shipped = Path(str(files("framewarden") / shipped_in))
     known = sorted(path.stem for path in shipped.glob("*.yaml"))
