@@ -91,7 +91,7 @@ class Sharing:
                     ledger.losses_db.pop(slot, None)
 
     def wanted(self, *, search: bool) -> dict[Link, float]:
-        """Links that the next caps will need, to be solved with other work, and their old losses."""
+        """Links that the next caps will need, to be solved with other work; and their losses."""
         is_station = self._fleet.column("is_station")
         return {
             (slot, *receiver): ledger.losses_db.get(slot, 0.0)
