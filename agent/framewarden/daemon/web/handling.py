@@ -41,16 +41,22 @@ def json_reply(document: object, status: int = 200) -> web.Response:
     return web.Response(body=body, status=status, content_type="application/json", charset="utf-8")
 
 
-async def paced(items: Iterable[T]) -> AsyncIterator[T]:
-    """Pauses after every few ms of work, so that a long answer cannot hold up a cut.
+class Breaks:
+    """A pause after every few ms of work, so that a long answer cannot hold up a cut."""
 
-    A cut takes many turns of the event loop, so yielding for a single turn would not do.
-    """
-    since_s = time.monotonic()
+    def __init__(self) -> None:
+        self._since_s = time.monotonic()
+
+    async def take_if_due(self) -> None:
+        if time.monotonic() - self._since_s > _SLICE_S:
+            await asyncio.sleep(_SLICE_S)  # not sleep(0): a cut takes many turns of the event loop
+            self._since_s = time.monotonic()
+
+
+async def paced(items: Iterable[T]) -> AsyncIterator[T]:
+    breaks = Breaks()
     for item in items:
-        if time.monotonic() - since_s > _SLICE_S:
-            await asyncio.sleep(_SLICE_S)
-            since_s = time.monotonic()
+        await breaks.take_if_due()
         yield item
 
 

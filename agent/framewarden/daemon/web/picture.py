@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from framewarden.daemon.warden import Warden
-from framewarden.daemon.web.handling import paced
+from framewarden.daemon.web.handling import Breaks
 from framewarden.decide.interference import Path, StationInterference
 from framewarden.model.antenna import SectorPattern
 from framewarden.model.frame import LteFrame, NrFrame
@@ -26,7 +26,7 @@ _WORST_SHOWN = 10
 _COLLISIONS_SHOWN = 3
 _OTHERS_MAPPED = 200
 _ATTEMPTS = 3
-_AT_ONCE = 4  # neighbours whose paths take a few ms to build
+_AT_ONCE = 3  # neighbours whose paths take a few ms to build
 
 
 class Drawing(NamedTuple):
@@ -55,12 +55,18 @@ async def drawing_of(warden: Warden, station: str) -> Drawing:
 async def _draw(
     interference: StationInterference, neighbours: Sequence[Neighbour], rules: FrameRules
 ) -> Drawing:
-    keys, paths = _shown(interference), list[Json]()
-    async for some in paced(keys[at : at + _AT_ONCE] for at in range(0, len(keys), _AT_ONCE)):
-        paths += [_path(path) for path in interference.paths_with(some)]
+    breaks = Breaks()
+    keys, paths = _shown(interference), []
+    for first in range(0, len(keys), _AT_ONCE):
+        await breaks.take_if_due()
+        for path in interference.paths_with(keys[first : first + _AT_ONCE]):
+            await breaks.take_if_due()
+            paths.append(_path(path))
     here = interference.on_air.station.position
     rows = {neighbour.key: row for row, neighbour in enumerate(neighbours)}
+    await breaks.take_if_due()
     offsets_m = _offsets_m(here, [station_of(each).position for each in neighbours])
+    await breaks.take_if_due()
     drawn = {
         key: _installation(neighbours[rows[key]], offsets_m[rows[key]].tolist(), rules)
         for key in keys
@@ -68,6 +74,7 @@ async def _draw(
     others_m = np.delete(offsets_m, [rows[key] for key in keys], axis=0)
     nearest = np.argsort(np.hypot(*others_m.T))[:_OTHERS_MAPPED]
     ours = _installation(interference.on_air, [0, 0], rules)
+    await breaks.take_if_due()
     return Drawing(ours, drawn, paths, others_m[nearest].tolist())
 
 

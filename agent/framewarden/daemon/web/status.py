@@ -21,16 +21,20 @@ routes = web.RouteTableDef()
 
 
 async def site_status(warden: Warden, detailed: list[StationWatch]) -> Json:
-    # The slow part comes first, so that the verdict and the alarms are of one moment: the last.
+    # The slow part comes first, so that the verdict is as fresh as it can be.
     details = {w.station.id: await _details(warden, w) async for w in paced(detailed)}
     site, shared = warden.site, verdict.site_reasons(warden)
-    own = {name: verdict.station_reasons(warden, watch) for name, watch in warden.watches.items()}
-    reasons = verdict.ranked([*shared, *(reason for each in own.values() for reason in each)])
+    stations, reasons = [], list(shared)
+    async for name, watch in paced(warden.watches.items()):
+        own = verdict.station_reasons(warden, watch)
+        level = verdict.level_of([*shared, *own])
+        stations.append(details.get(name, {}) | _summary(watch) | {"verdict": level})
+        reasons += own
     return {
         "version": __version__,
         "time": datetime.now(UTC).isoformat(timespec="seconds").replace("+00:00", "Z"),
         "verdict": verdict.level_of(reasons),
-        "reasons": [reason._asdict() for reason in reasons],
+        "reasons": [reason._asdict() for reason in verdict.ranked(reasons)],
         "mode": site.mode,
         "ready": not warden.waiting_for,
         "rulebook": {"name": site.rulebook.name, "provisional": site.rulebook.provisional},
@@ -38,12 +42,7 @@ async def site_status(warden: Warden, detailed: list[StationWatch]) -> Json:
         "neighbour_count": len(warden.exchange.neighbours()),
         "alarms": [alarm.model_dump() for alarm in warden.keep.board.all()],
         "clocks": [_clock_status(name, polled) for name, polled in warden.clocks.items()],
-        "stations": [
-            details.get(name, {})
-            | _summary(watch)
-            | {"verdict": verdict.level_of([*shared, *own[name]])}
-            for name, watch in warden.watches.items()
-        ],
+        "stations": stations,
         "events": list(warden.keep.recorder.recent),
     }
 
@@ -113,17 +112,18 @@ def _clock_status(name: str, polled: Polled[ClockSample]) -> Json:
     }
 
 
-def _worst_off(warden: Warden) -> StationWatch:
-    def place(watch: StationWatch) -> int:
-        return verdict.LEVELS.index(verdict.level_of(verdict.station_reasons(warden, watch)))
-
-    return min(warden.watches.values(), key=place)
+async def _worst_off(warden: Warden) -> StationWatch:
+    levels = {
+        watch: verdict.level_of(verdict.station_reasons(warden, watch))
+        async for watch in paced(warden.watches.values())
+    }
+    return min(levels, key=lambda watch: verdict.LEVELS.index(levels[watch]))
 
 
 @routes.get("/api/v1/status")
 async def _status(request: web.Request) -> web.Response:
     warden, station = warden_of(request), request.query.get("station")
-    detailed = [_worst_off(warden)] if station == "" else watches_named(warden, station)
+    detailed = [await _worst_off(warden)] if station == "" else watches_named(warden, station)
     return json_reply(await site_status(warden, detailed))
 
 

@@ -65,7 +65,7 @@ export function timing(station, status) {
   ].filter(([seconds]) => seconds != null);
   return [
     heading,
-    h("div.countdowns", countdowns.map(([s, what]) => h("div", h("strong", duration(s)), what))),
+    h("div.countdowns", countdowns.map(countdown)),
     gauge(state, tolerance),
     h(
       "table.facts",
@@ -78,6 +78,11 @@ export function timing(station, status) {
       ),
     ),
   ];
+}
+
+function countdown([seconds, what]) {
+  if (seconds > 0) return h("div", h("strong", duration(seconds)), what);
+  return h("div.over", h("strong", say("noTime")), what);
 }
 
 export const reason = (text) => text && h("p.muted", { lang: "en" }, text);

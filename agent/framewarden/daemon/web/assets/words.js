@@ -113,6 +113,7 @@ const WORDS = {
   bound: ["Error at most", "誤差の上限"],
   unbounded: ["no bound", "上限不明"],
   tolerance: ["Tolerance", "許容値"],
+  noTime: ["No time left", "残り時間なし"],
   untilLimit: ["until the tolerance is passed", "許容値を超えるまで"],
   untilCollision: ["until the uplink of {0} is hit", "{0} の上りに衝突するまで"],
   untilUnsynchronised: ["until it counts as unsynchronised", "非同期とみなすまで"],

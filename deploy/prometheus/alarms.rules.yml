@@ -1,0 +1,386 @@
+# Written by `python -m deploy.generate` from agent/framewarden/daemon/alarms.yaml.
+groups:
+- name: framewarden-alarms
+  rules:
+  - alert: FramewardenPowerNotApplied
+    expr: framewarden_alarm_active{alarm="power_not_applied"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The power could not be cut'
+      description: Lower the power to the cap, or switch RF off, on the station itself.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 送信電力を下げられません'
+      description_ja: 基地局を直接操作して、送信電力を上限以下に下げるか、送信を停止してください。
+      runbook: docs/runbook.md#power_not_applied
+  - alert: FramewardenPositionNotAgreed
+    expr: framewarden_alarm_active{alarm="position_not_agreed"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station is not at an agreed site'
+      description: Take it back to an agreed site, or keep RF off until the neighbours agree.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 合意していない場所に設置されています'
+      description_ja: 合意済みの場所に戻すか、近隣の事業者と合意するまで送信を停止してください。
+      runbook: docs/runbook.md#position_not_agreed
+  - alert: FramewardenTermsNotAgreed
+    expr: framewarden_alarm_active{alarm="terms_not_agreed"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station breaks this site''s agreed terms'
+      description: Bring the azimuth, height and power back within what was agreed.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: この設置場所の合意条件から外れています'
+      description_ja: アンテナの方位、高さ、送信電力を合意した範囲に戻してください。
+      runbook: docs/runbook.md#terms_not_agreed
+  - alert: FramewardenTimingOutside
+    expr: framewarden_alarm_active{alarm="timing_outside"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: Timing is outside the tolerance'
+      description: Check the GNSS antenna, its cable and the PTP source.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 同期誤差が許容値を超えています'
+      description_ja: GNSS アンテナ、ケーブル、PTP の同期元を確認してください。
+      runbook: docs/runbook.md#timing_outside
+  - alert: FramewardenFramePattern
+    expr: framewarden_alarm_active{alarm="frame_pattern"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The TDD pattern is not the agreed one'
+      description: Set the expected pattern on the station.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: TDD パターンが合意と異なります'
+      description_ja: 基地局の TDD パターンを合意した値に設定してください。
+      runbook: docs/runbook.md#frame_pattern
+  - alert: FramewardenFrameOffset
+    expr: framewarden_alarm_active{alarm="frame_offset"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The frame starts at the wrong time'
+      description: Set the expected frame offset on the station.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: フレーム開始位置がずれています'
+      description_ja: 基地局のフレームオフセットを合意した値に設定してください。
+      runbook: docs/runbook.md#frame_offset
+  - alert: FramewardenDuBelowTarget
+    expr: framewarden_alarm_active{alarm="du_below_target"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: Interference is predicted'
+      description: If we transmit, cut power or turn the antenna away. If they do, contact their operator.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 干渉が予測されています'
+      description_ja: 与干渉なら送信電力を下げるかアンテナの向きを変え、被干渉なら相手の事業者に連絡してください。
+      runbook: docs/runbook.md#du_below_target
+  - alert: FramewardenLicenceExceeded
+    expr: framewarden_alarm_active{alarm="licence_exceeded"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station is outside its licence'
+      description: Bring the power, gain or frequency back within the licence.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 免許の条件を超えています'
+      description_ja: 空中線電力、利得、周波数を免許の範囲内に戻してください。
+      runbook: docs/runbook.md#licence_exceeded
+  - alert: FramewardenCarrierDiffers
+    expr: framewarden_alarm_active{alarm="carrier_differs"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The carrier differs from the site file'
+      description: Set the licensed frequency and bandwidth on the station, or correct the site file.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 周波数がサイトファイルと異なります'
+      description_ja: 基地局の周波数と帯域幅を免許どおりに設定するか、サイトファイルを修正してください。
+      runbook: docs/runbook.md#carrier_differs
+  - alert: FramewardenInternalError
+    expr: framewarden_alarm_active{alarm="internal_error"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }}: Part of the daemon has failed'
+      description: Keep the log, restart the daemon and report the fault.
+      summary_ja: '{{ $labels.instance }}: デーモンの一部が異常停止しています'
+      description_ja: ログを保存してからデーモンを再起動し、不具合を報告してください。
+      runbook: docs/runbook.md#internal_error
+  - alert: FramewardenStationUnreachable
+    expr: framewarden_alarm_active{alarm="station_unreachable"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station does not answer'
+      description: Check its power, management link and credentials. It may still be on the air.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 基地局から応答がありません'
+      description_ja: 電源、管理回線、認証情報を確認してください。送信を続けている可能性があります。
+      runbook: docs/runbook.md#station_unreachable
+  - alert: FramewardenTimingUnknown
+    expr: framewarden_alarm_active{alarm="timing_unknown"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: Timing cannot be confirmed'
+      description: Run framewarden doctor to find which source is silent or too coarse.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 同期状態を確認できません'
+      description_ja: framewarden doctor を実行し、応答のない同期元や精度の足りない同期元を調べてください。
+      runbook: docs/runbook.md#timing_unknown
+  - alert: FramewardenNeighbourLimit
+    expr: framewarden_alarm_active{alarm="neighbour_limit"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }}: A neighbour is not protected'
+      description: Remove old neighbours, hear fewer areas or raise max_stations.
+      summary_ja: '{{ $labels.instance }}: 保護できていない近隣局があります'
+      description_ja: 不要な近隣局を削除するか、受信するエリアを減らすか、max_stations を増やしてください。
+      runbook: docs/runbook.md#neighbour_limit
+  - alert: FramewardenReadingInvalid
+    expr: framewarden_alarm_active{alarm="reading_invalid"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station reports impossible values'
+      description: Compare framewarden probe with the station's own screen, and check the profile.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 基地局の報告値が不正です'
+      description_ja: framewarden probe の結果を基地局の管理画面と比べ、プロファイルを確認してください。
+      runbook: docs/runbook.md#reading_invalid
+  - alert: FramewardenPositionDisputed
+    expr: framewarden_alarm_active{alarm="position_disputed"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station''s position is in doubt'
+      description: Two receivers disagree. Name the right one in relocation.position_from.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 基地局の位置を確定できません'
+      description_ja: 受信機ごとの測位結果が一致しません。正しい方を relocation.position_from に指定してください。
+      runbook: docs/runbook.md#position_disputed
+  - alert: FramewardenBrokerUnreachable
+    expr: framewarden_alarm_active{alarm="broker_unreachable"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: The broker cannot be reached'
+      description: Check the uplink, the broker and its certificates. Neighbours stay protected as last heard.
+      summary_ja: '{{ $labels.instance }}: MQTT ブローカーに接続できません'
+      description_ja: 回線、ブローカー、証明書を確認してください。近隣局は最後に受信した内容で保護しています。
+      runbook: docs/runbook.md#broker_unreachable
+  - alert: FramewardenNeighbourStoreFault
+    expr: framewarden_alarm_active{alarm="neighbour_store_fault"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: The stored neighbours may be incomplete'
+      description: Check the state folder's disk, then the list of neighbours.
+      summary_ja: '{{ $labels.instance }}: 保存した近隣局の情報に問題があります'
+      description_ja: 状態フォルダーのディスクを確認し、近隣局の一覧に漏れがないか確かめてください。
+      runbook: docs/runbook.md#neighbour_store_fault
+  - alert: FramewardenNeighbourStale
+    expr: framewarden_alarm_active{alarm="neighbour_stale"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: A neighbour has gone quiet'
+      description: Ask its operator. It stays protected as last declared until you remove it.
+      summary_ja: '{{ $labels.instance }}: 近隣局の情報が更新されていません'
+      description_ja: 相手の事業者に確認してください。削除するまでは最後の申告内容で保護します。
+      runbook: docs/runbook.md#neighbour_stale
+  - alert: FramewardenClockUnreachable
+    expr: framewarden_alarm_active{alarm="clock_unreachable"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: A clock does not answer'
+      description: Run framewarden doctor. A loss of this clock's reference would go unseen.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 同期元の時計から応答がありません'
+      description_ja: framewarden doctor を実行してください。この時計の同期外れを検出できない状態です。
+      runbook: docs/runbook.md#clock_unreachable
+  - alert: FramewardenTimingHoldover
+    expr: framewarden_alarm_active{alarm="timing_holdover"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station is in holdover'
+      description: Restore GNSS or PTP before the countdown ends.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: ホールドオーバー中です'
+      description_ja: 残り時間がなくなる前に GNSS または PTP を復旧してください。
+      runbook: docs/runbook.md#timing_holdover
+  - alert: FramewardenMoveInProgress
+    expr: framewarden_alarm_active{alarm="move_in_progress"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The station is being moved'
+      description: Carry out the step that the move is waiting for, or cancel the move.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 移設作業中です'
+      description_ja: 待機中の手順を実施するか、移設を中止してください。
+      runbook: docs/runbook.md#move_in_progress
+  - alert: FramewardenPowerCut
+    expr: framewarden_alarm_active{alarm="power_cut"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: Transmission is cut back'
+      description: Remove the cause of the cut. The power then returns by itself.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 送信を制限しています'
+      description_ja: 制限の原因を取り除いてください。送信電力は自動で元に戻ります。
+      runbook: docs/runbook.md#power_cut
+  - alert: FramewardenActionWithheld
+    expr: framewarden_alarm_active{alarm="action_withheld"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: A change of power is needed but was not made'
+      description: Make the change by hand, end the hold, or set the mode to enforce.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 必要な電力制御を実行していません'
+      description_ja: 手動で変更するか、一時停止を解除するか、mode を enforce にしてください。
+      runbook: docs/runbook.md#action_withheld
+  - alert: FramewardenEnforcementHeld
+    expr: framewarden_alarm_active{alarm="enforcement_held"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: Enforcement is suspended'
+      description: When the work is done, run framewarden hold --release.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 自動制御を一時停止しています'
+      description_ja: 作業が終わったら framewarden hold --release を実行してください。
+      runbook: docs/runbook.md#enforcement_held
+  - alert: FramewardenTimingWholeSeconds
+    expr: framewarden_alarm_active{alarm="timing_whole_seconds"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: The time is wrong by whole seconds'
+      description: Check the time scale (GPS, TAI, UTC) and the date of the station and its clocks.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 時刻が秒単位でずれています'
+      description_ja: 基地局と時計の時刻系（GPS、TAI、UTC）と日付を確認してください。
+      runbook: docs/runbook.md#timing_whole_seconds
+  - alert: FramewardenJournalFailed
+    expr: framewarden_alarm_active{alarm="journal_failed"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }}: The journal cannot be kept'
+      description: Free or replace the disk before any restart, which would forget the original power.
+      summary_ja: '{{ $labels.instance }}: 動作記録を保存できません'
+      description_ja: 再起動する前にディスクを空けるか交換してください。再起動すると元の送信電力の記録が失われます。
+      runbook: docs/runbook.md#journal_failed
+  - alert: FramewardenAgreementStoreFault
+    expr: framewarden_alarm_active{alarm="agreement_store_fault"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: The stored agreements may be incomplete'
+      description: Check the state folder's disk, then the list of agreed sites.
+      summary_ja: '{{ $labels.instance }}: 保存した合意の記録に問題があります'
+      description_ja: 状態フォルダーのディスクを確認し、合意済みの設置場所に漏れがないか確かめてください。
+      runbook: docs/runbook.md#agreement_store_fault
+  - alert: FramewardenProposalWaiting
+    expr: framewarden_alarm_active{alarm="proposal_waiting"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: A neighbour''s proposal awaits an answer'
+      description: Read the proposal, then accept or refuse it.
+      summary_ja: '{{ $labels.instance }}: 近隣局からの提案に未回答です'
+      description_ja: 提案の内容を確認し、承諾または拒否してください。
+      runbook: docs/runbook.md#proposal_waiting
+  - alert: FramewardenReloadFailed
+    expr: framewarden_alarm_active{alarm="reload_failed"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: The changed site file was refused'
+      description: Correct the line named and reload. The old settings stay in force.
+      summary_ja: '{{ $labels.instance }}: サイトファイルの変更を読み込めません'
+      description_ja: 示された行を修正して再読み込みしてください。変更前の設定で動作しています。
+      runbook: docs/runbook.md#reload_failed
+  - alert: FramewardenDeclarationNotPublished
+    expr: framewarden_alarm_active{alarm="declaration_not_published"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: Neighbours may not hear of us'
+      description: Check the broker's access rules for our user.
+      summary_ja: '{{ $labels.instance }}: 自局の申告が配信されていません'
+      description_ja: ブローカーで自局ユーザーのアクセス権を確認してください。
+      runbook: docs/runbook.md#declaration_not_published
+  - alert: FramewardenStationDeclaredTwice
+    expr: framewarden_alarm_active{alarm="station_declared_twice"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: Two daemons declare the same station'
+      description: Stop the other daemon, or give each station its own id.
+      summary_ja: '{{ $labels.instance }}: 同じ局を複数のデーモンが申告しています'
+      description_ja: もう一方のデーモンを停止するか、局ごとに別の id を付けてください。
+      runbook: docs/runbook.md#station_declared_twice
+  - alert: FramewardenStationNotWithdrawn
+    expr: framewarden_alarm_active{alarm="station_not_withdrawn"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: A removed station is still declared'
+      description: If it is gone for good, run framewarden withdraw.
+      summary_ja: '{{ $labels.instance }}: 削除した局の申告が残っています'
+      description_ja: 廃止した局であれば framewarden withdraw を実行してください。
+      runbook: docs/runbook.md#station_not_withdrawn
+  - alert: FramewardenNeighbourOutOfBounds
+    expr: framewarden_alarm_active{alarm="neighbour_out_of_bounds"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: A neighbour claims too much'
+      description: Ask its operator about the values. It is protected at the bounded ones.
+      summary_ja: '{{ $labels.instance }}: 近隣局の申告値が妥当な範囲を超えています'
+      description_ja: 相手の事業者に値を確認してください。範囲内に制限した値で保護しています。
+      runbook: docs/runbook.md#neighbour_out_of_bounds
+  - alert: FramewardenNeighbourBreaksRules
+    expr: framewarden_alarm_active{alarm="neighbour_breaks_rules"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: A neighbour breaks the rules'
+      description: Tell its operator. It is assessed as declared.
+      summary_ja: '{{ $labels.instance }}: 近隣局が規則に適合していません'
+      description_ja: 相手の事業者に連絡してください。申告どおりの値で評価しています。
+      runbook: docs/runbook.md#neighbour_breaks_rules
+  - alert: FramewardenUnlistedAlarm
+    expr: framewarden_alarm_active{alarm!~"power_not_applied|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_stale|clock_unreachable|timing_holdover|move_in_progress|power_cut|action_withheld|enforcement_held|timing_whole_seconds|journal_failed|agreement_store_fault|proposal_waiting|reload_failed|declaration_not_published|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_breaks_rules"} == 1
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }}: {{ $labels.alarm }} is newer than these rules'
+      runbook: docs/runbook.md#framewardenunlistedalarm

@@ -1,0 +1,87 @@
+"""A warden and its HTTP server inside the test's own event loop."""
+
+import re
+from contextlib import asynccontextmanager
+
+import aiohttp
+from prometheus_client.parser import text_string_to_metric_families
+
+from framewarden.daemon.alarm_board import AlarmBoard
+from framewarden.daemon.recorder import Recorder
+from framewarden.daemon.warden import Keep, Warden
+from framewarden.daemon.web.server import serving
+from tests.support.machine import ROOT, free_port
+from tests.support.peers import eventually
+from tests.support.sites import farm_data, site, town_data
+
+TOKEN = "token"
+# Facing away from a quiet town, the farm may use its whole licence and nobody is troubled.
+AWAY = {"azimuth_deg": 265, "pattern": {"type": "sector", "front_to_back_db": 20}}
+QUIET_TOWN = town_data(coverage_radius_m=2000, carrier={"power_dbm": 20})
+
+
+def healthy(driver, **farm):
+    """Site-file keys under which the verdict is ok."""
+    station = farm_data(**{"driver": driver, "antenna": AWAY} | farm)
+    return {"mode": "enforce", "stations": [station], "neighbours": [QUIET_TOWN]}
+
+
+def documented(page):
+    """Every word that a page of the manual has in backticks."""
+    return set(
+        re.findall(r"\w+", " ".join(re.findall("`[^`\n]+`", (ROOT / "docs" / page).read_text())))
+    )
+
+
+class Served:
+    def __init__(self, warden, session):
+        self.warden, self.session = warden, session
+
+    async def status(self, **query):
+        async with self.session.get("/api/v1/status", params=query) as reply:
+            return await reply.json()
+
+    async def verdict(self):
+        status = await self.status()
+        return status["verdict"], [reason["name"] for reason in status["reasons"]]
+
+    async def scrape(self):
+        async with self.session.get("/metrics") as reply:
+            assert reply.status == 200
+            return await reply.text()
+
+    async def samples(self, name=None):
+        families = text_string_to_metric_families(await self.scrape())
+        every = [sample for family in families for sample in family.samples]
+        return [sample for sample in every if name is None or sample.name == f"framewarden_{name}"]
+
+    async def value(self, name, **labels):
+        found = [s.value for s in await self.samples(name) if labels.items() <= s.labels.items()]
+        assert len(found) <= 1
+        return found[0] if found else None
+
+    async def alarmed(self, name):
+        board = self.warden.keep.board
+        await eventually(lambda: name in [alarm.name for alarm in board.all()], name)
+
+
+@asynccontextmanager
+async def served(folder, *, wait=True, **changes):
+    """`changes` vary the Numata site file."""
+    listen = f"127.0.0.1:{free_port()}"
+    defaults = {"state_dir": folder, "http": {"listen": listen}, "poll_interval_s": 0.1}
+    settings = site(**defaults | changes)
+    recorder = Recorder(folder, 2**25)
+    warden = Warden(settings, Keep(recorder, AlarmBoard(recorder)))
+    async with (
+        serving(settings.http, lambda: warden, lambda: TOKEN),
+        aiohttp.ClientSession(f"http://{listen}") as session,
+    ):
+        await warden.start()
+        try:
+            if wait:
+                await eventually(lambda: not warden.waiting_for, "the warden is ready")
+            yield Served(warden, session)
+        finally:
+            await warden.stop()
+            await recorder.close()
