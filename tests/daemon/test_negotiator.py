@@ -13,7 +13,7 @@ from framewarden.exchange import agreement_files
 from framewarden.exchange.topics import Topic
 from framewarden.model.errors import InputError
 from framewarden.model.relocation import AgreedSite
-from framewarden.model.site_agreement import ANSWER_KIND, Answer, Offer, PaperConsent, Proposal
+from framewarden.model.site_agreement import ANSWER_KIND, Answer, PaperConsent, Proposal
 from tests.support.peers import bystander, eventually, keyed_site, message, started
 from tests.support.sites import farm, farm_data, town_data
 
@@ -165,11 +165,14 @@ async def test_an_answer_waits_for_a_disk_that_refuses_it(side):
 
 async def test_open_proposals_are_bounded(side):
     async with side(farm_data()) as ours, side(town_data()) as theirs:
-        for number in range(MAX_OPEN_FOR_AN_OPERATOR + 2):
-            offer = Offer(text=proposal(f"field {number}").model_dump_json())
-            ours.exchange.send("site-proposal", "town-net", offer.digest, offer)
-        await eventually(lambda: theirs.exchange.dropped["too_many"] == 2, "two are dropped")
-        assert len(theirs.negotiator.offers) == MAX_OPEN_FOR_AN_OPERATOR
+        names = [f"field {number}" for number in range(MAX_OPEN_FOR_AN_OPERATOR + 1)]
+        for name in names:
+            await ours.propose(name)
+        first = ours.negotiator.agreement(ours.station, names[0]).digest
+        await eventually(lambda: len(theirs.negotiator.offers) == len(names) - 1, "the limit")
+        await ours.negotiator.withdraw(ours.station, names[0])  # it comes after the last
+        await eventually(lambda: first not in theirs.negotiator.offers, "the withdrawal")
+        assert len(theirs.negotiator.offers) == MAX_OPEN_FOR_AN_OPERATOR - 1
 
 
 @pytest.mark.parametrize(

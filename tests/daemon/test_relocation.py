@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from framewarden.cli import relocate_text
+from framewarden.cli import relocate_status
 from framewarden.decide.move import STEPS
 from framewarden.exchange.known import known_neighbours
 from framewarden.lab.station import Object, Sync
@@ -282,7 +282,9 @@ def test_a_paper_agreement_and_a_cancelled_move(tmp_path, station, cli):
         assert cli("relocate", "cancel", farm.site_file).status == 2
         assert cli("relocate", "start", farm.site_file, "北の畑").status == 0
         assert "in progress" in cli("relocate", "start", farm.site_file, "home").err
-        following = pool.submit(relocate_text.follow, load_site(farm.site_file), "farm", quiet=True)
+        following = pool.submit(
+            relocate_status.follow, load_site(farm.site_file), "farm", quiet=True
+        )
         await_step(farm, "position")
         assert "is measured" in cli("relocate", "confirm", farm.site_file).err
         assert cli("relocate", "cancel", farm.site_file).status == 0

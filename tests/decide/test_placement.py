@@ -170,3 +170,21 @@ def test_a_bad_agreed_site_is_named_with_its_line(tmp_path, terms, message):
     stations = [farm_data(agreed_sites=[home, home | {"name": "other"} | terms])]
     with pytest.raises(InputError, match=rf"site.yaml:\d+: .*agreed_sites.1.*{message}"):
         load_site(write_site(tmp_path / "site.yaml", stations=stations))
+
+
+@pytest.mark.parametrize(
+    ("terms", "violation"),
+    [
+        ({}, None),
+        ({"position": HILL.position.model_dump()}, "1,000 m from the nearest agreed site"),
+        ({"valid_until": "2020-01-01"}, "is agreed until 2020-01-01"),
+        ({"height_m": 3}, "4 m high, agreed 3 m"),
+        ({"power_dbm": 30}, "power is 40.0 dBm, agreed 30.0 dBm"),
+    ],
+)
+def test_check_passes_no_file_that_the_daemon_would_act_on(tmp_path, cli, terms, violation):
+    home = {"name": "home", "position": FARM.position.model_dump()} | terms
+    stations = [farm_data(agreed_sites=[home])]
+    outcome = cli("check", write_site(tmp_path / "site.yaml", stations=stations, neighbours=[]))
+    assert outcome.status == bool(violation)
+    assert (violation or "") in outcome.out

@@ -1,11 +1,14 @@
 """The planner and the neighbour's review, checked against the engine itself."""
 
+import json
+
 import pytest
 
 from framewarden.cli.relocating import Outlook
 from framewarden.decide.interference import assess
 from framewarden.model.on_air import OnAir
 from framewarden.model.relocation import AgreedSite
+from framewarden.model.site_agreement import Proposal
 from framewarden.planning.relocation.cases import turned
 from framewarden.radio.geodesy import distance_and_bearing, moved
 from tests.support.sites import farm, farm_data, site, town_data, write_site
@@ -86,6 +89,26 @@ def test_the_neighbour_is_told_what_it_would_lose(tmp_path):
 
     assert any("cap of our town would fall from 42.0" in line for line in objections("regional"))
     assert any(line.startswith("town -> farm handsets") for line in objections("self-operated"))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"position": {"lat": 90, "lon": 180}},
+        {"position": TOWN["position"]},
+        {"carrier": {"centre_mhz": 30, "bandwidth_mhz": 0.001, "power_dbm": -50}},
+        {"frame": {"technology": "other"}, "service": "unheard-of"},
+        {"frame": {"technology": "wimax"}, "indoor": True, "coverage_radius_m": 1},
+    ],
+)
+def test_an_odd_proposal_is_reviewed_without_a_fault(tmp_path, changes):
+    mover = farm(**changes)
+    terms = {"height_m": 4, "power_dbm": -50, "frames": [mover.frame], "tolerance_m": 500}
+    there = AgreedSite(name="odd", position=mover.position, **terms)
+    proposal = Proposal(station=mover, site=there, asked=(), made_at="now")
+    review = outlook(tmp_path, ours=TOWN, neighbours=[]).review(proposal)
+    assert bool(review.effects) != bool(review.out_of_bounds)
+    json.dumps(review.as_json(), allow_nan=False)
 
 
 def test_plan_from_the_command_line(tmp_path, cli):

@@ -2,7 +2,7 @@
 
 from pydantic import ValidationError
 
-from framewarden.cli.relocating import Json
+from framewarden.cli.relocate_status import Json
 from framewarden.daemon.move_watch import particulars_path
 from framewarden.decide.particulars import Particulars
 from framewarden.exchange import agreement_files

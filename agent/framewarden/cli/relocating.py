@@ -5,19 +5,20 @@ import sys
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from framewarden.cli.daemon_client import ask_daemon
 from framewarden.cli.progress import shown_progress
+from framewarden.cli.relocate_status import Json, one_station
 from framewarden.daemon import journal
-from framewarden.daemon.negotiator import utc_now
 from framewarden.decide.placement import PlaceRecord, place, reconciled, record_key
 from framewarden.decide.site_terms import stand_of, standing
 from framewarden.decide.whereabouts import is_real
 from framewarden.exchange import agreement_files
 from framewarden.exchange.known import known_neighbours
+from framewarden.exchange.moment import utc_now
 from framewarden.model.base import Model, suggest
 from framewarden.model.errors import InputError
 from framewarden.model.on_air import OnAir
@@ -31,7 +32,6 @@ from framewarden.planning.relocation.plan import Plan, Planner
 from framewarden.planning.relocation.review import Review, review
 
 M = TypeVar("M", bound=Model)
-Json = dict[str, Any]
 
 _MOUNTING_ROOM_DEG = 10  # either side of the best azimuth, in a proposal
 _LEAST_DIGEST = 8
@@ -73,6 +73,9 @@ class Outlook:
         self.ours = [self._standing(station) for station in site.stations]
         for problem in (*filter(None, [self.problem]), *self.filed.problems):
             print(f"Warning: {problem}", file=sys.stderr)
+
+    def station(self, name: str | None) -> LocalStation:
+        return one_station(self.site, name)
 
     def agreed_site(self, station: LocalStation, name: str) -> AgreedSite:
         proposed = (each.site for each in self.filed.of(station))
@@ -138,15 +141,6 @@ def checked(model: type[M], values: Json) -> M:
         keys, problem = describe(error)
         key = next((key for key in reversed(keys) if isinstance(key, str)), "")
         raise InputError(f"{_OPTIONS.get(key, f'--{key}')}: {problem}") from None
-
-
-def one_station(site: Site, name: str | None) -> LocalStation:
-    stations = {station.id: station for station in site.stations}
-    if name is None and len(stations) > 1:
-        raise InputError(f"give --station: the site has {', '.join(stations)}")
-    if name is not None and name not in stations:
-        raise InputError(f"--station: '{name}' is unknown; {suggest(name, list(stations))}")
-    return site.stations[0] if name is None else stations[name]
 
 
 def candidate(name: str, lat: float | None, lon: float | None, **terms: object) -> AgreedSite:

@@ -4,7 +4,6 @@ import asyncio
 import secrets
 from pathlib import Path
 
-from framewarden.daemon.negotiator import utc_now
 from framewarden.daemon.place_watch import PlaceWatch
 from framewarden.decide import particulars, site_terms
 from framewarden.decide.move import STEPS, TITLES, Finding, Move, Passed, step_move
@@ -13,6 +12,7 @@ from framewarden.decide.observed import Observed
 from framewarden.decide.particulars import Particulars
 from framewarden.decide.site_terms import Stand
 from framewarden.decide.whereabouts import contains
+from framewarden.exchange.moment import utc_now
 from framewarden.model.alarm import Alarm
 from framewarden.model.durable import write_durably
 from framewarden.model.errors import InputError

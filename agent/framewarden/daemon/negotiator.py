@@ -3,7 +3,6 @@
 import asyncio
 import logging
 from collections import Counter
-from datetime import UTC, datetime
 
 from framewarden.daemon.recorder import Recorder
 from framewarden.decide.site_terms import terms_text
@@ -12,6 +11,7 @@ from framewarden.exchange.agreement_files import is_genuine, pinned_keys, signin
 from framewarden.exchange.documents import Document
 from framewarden.exchange.drops import Dropped
 from framewarden.exchange.exchange import Exchange
+from framewarden.exchange.moment import utc_now
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import suggest
 from framewarden.model.errors import InputError
@@ -35,10 +35,6 @@ log = logging.getLogger(__name__)
 MAX_OPEN_FOR_AN_OPERATOR, MAX_OPEN = 20, 100
 _NAMED = 3
 _RETRY_S = 1
-
-
-def utc_now() -> str:
-    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 class Negotiator:

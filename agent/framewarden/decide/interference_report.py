@@ -1,6 +1,6 @@
 """A site's whole assessment: paths, caps, frame compliance, licence and remedies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +23,7 @@ class StationReport:
     licence_problems: list[str]
     notes: list[str]  # worth knowing, and no violation
     remedies: dict[Goal, list[Remedy]]
+    site_problems: Sequence[str] = ()  # with its agreed sites
 
     @property
     def id(self) -> str:
@@ -49,7 +50,8 @@ class StationReport:
         if result.over_cap and result.share and not any(p.disposition == "enforce" for p in paths):
             found.append(f"{self.id}: {result.on_air.power_dbm:g} dBm is above the {self.cap_text}")
         found += [alarm.message for alarm in self.frame_alarms]
-        return found + [f"{self.id}: {problem}" for problem in self.licence_problems]
+        problems = (*self.licence_problems, *self.site_problems)
+        return found + [f"{self.id}: {problem}" for problem in problems]
 
     def as_json(self) -> dict[str, Any]:
         result, path, share = self.interference, self.interference.limiting, self.interference.share
@@ -109,6 +111,7 @@ def site_report(
     neighbours: Sequence[Neighbour],
     *,
     with_remedies: bool = True,
+    site_problems: Mapping[str, Sequence[str]] | None = None,
 ) -> SiteReport:
     rules, reports = conditions.rulebook, []
     for name, result in assess(conditions, ours, neighbours).stations.items():
@@ -120,6 +123,7 @@ def site_report(
                 licence_problems(station, result.on_air.power_dbm, rules),
                 [note] if (note := band_note(station, rules)) else [],
                 remedies(conditions, ours, neighbours, name) if with_remedies and violated else {},
+                site_problems.get(name, ()) if site_problems else (),
             )
         )
     return SiteReport(rules, reports)

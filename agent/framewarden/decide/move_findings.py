@@ -110,7 +110,7 @@ def _rf_on(move: Move, forbidden: str | None, seen: Evidence) -> Finding:
     if seen.power_dbm > seen.cap_dbm + _READ_BACK_DB:
         return Finding(False, f"{seen.power_dbm:.1f} dBm is above the cap of {_cap(seen)}")
     if seen.enforcing and state.healthy_since_s is not None:
-        return Finding(False, "power is being given back")
+        return Finding(False, "bringing power up to the cap")
     word = ", on the operator's word" if vouched else ""
     return Finding(True, f"{seen.power_dbm:.1f} dBm, under a cap of {_cap(seen)}{word}")
 

@@ -6,7 +6,15 @@ from datetime import date
 from typing import Literal
 
 from framewarden.decide.move import Move
-from framewarden.decide.site_terms import Stand, stand_of, standing, untold_stand, why_not_here
+from framewarden.decide.site_terms import (
+    Stand,
+    mounting_breaches,
+    power_breaches,
+    stand_of,
+    standing,
+    untold_stand,
+    why_not_here,
+)
 from framewarden.decide.whereabouts import contains, distance_m, site_at
 from framewarden.model.base import Model
 from framewarden.model.relocation import DEFAULT_TOLERANCE_M, AgreedSite
@@ -63,6 +71,17 @@ def reconciled(record: PlaceRecord | None, written: Station, today: date) -> Pla
         target = record.target.model_copy(update=edits)
         changes["move"] = record.move.model_copy(update={"target": target})
     return record.model_copy(update=changes)
+
+
+def written_problems(written: Station, sites: Sequence[AgreedSite], today: date) -> list[str]:
+    """What would be wrong if the station stood and transmitted just as it is written."""
+    placed = place(written, sites, reconciled(None, written, today))
+    if placed.problem:
+        return [placed.problem]
+    assert placed.site
+    breaches = mounting_breaches(written, placed.site)
+    breaches += power_breaches(written.carrier.power_dbm, placed.site)
+    return [f"at '{placed.site.name}', {breach.text}" for breach in breaches]
 
 
 def place(written: Station, sites: Sequence[AgreedSite], record: PlaceRecord) -> Placement:

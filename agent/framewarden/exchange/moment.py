@@ -1,6 +1,7 @@
 """Both clocks, read once and passed to the pure parts."""
 
 import time
+from datetime import UTC, datetime
 from typing import NamedTuple, Self
 
 
@@ -14,3 +15,8 @@ class Moment(NamedTuple):
 
     def seconds_since(self, monotonic_ns: int) -> float:
         return (self.monotonic_ns - monotonic_ns) / 1e9
+
+
+def utc_now() -> str:
+    """For records that people read."""
+    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"

@@ -54,7 +54,7 @@ class Gateway:
 
     async def relocate(self, command: str, *arguments: str) -> str:
         """Runs the real command, and gives what it printed."""
-        line = (*_FRAMEWARDEN, "relocate", command, self.site_file, *arguments)
+        line = (*_FRAMEWARDEN, "relocate", command, str(self.site_file), *arguments)
         process = await asyncio.create_subprocess_exec(*line, stdout=PIPE, stderr=PIPE)
         out, err = await process.communicate()
         if process.returncode:

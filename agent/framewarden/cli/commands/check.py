@@ -1,10 +1,13 @@
 """`framewarden check`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from framewarden.cli.options import AsJson, SiteFile
+
+if TYPE_CHECKING:
+    from framewarden.model.site import Site
 
 
 def check(
@@ -25,7 +28,7 @@ def check(
     """Assess a site file as written, with no network.
 
     Exit status 1 if a path is below its target, or a station is above its cap, off the agreed
-    frame or beyond a licence limit.
+    frame, outside its agreed sites or beyond a licence limit.
     """
     from framewarden.cli.check_text import Printer
     from framewarden.cli.output import print_json
@@ -43,7 +46,13 @@ def check(
             raise InputError(f"--neighbour: '{name}' is not in {site_file}; {hint}")
     chosen = [each.key for each in site.neighbours if each.id in neighbour] if neighbour else None
     ours, neighbours = site.stations_as_written(), site.neighbours_as_written()
-    report = site_report(site.conditions, ours, neighbours, with_remedies=remedies)
+    report = site_report(
+        site.conditions,
+        ours,
+        neighbours,
+        with_remedies=remedies,
+        site_problems=_site_problems(site),
+    )
     if as_json:
         document = report.as_json(chosen)
         if explain:
@@ -53,6 +62,19 @@ def check(
     else:
         Printer(site, chosen, show_all=show_all, explain=explain).print(report)
     raise typer.Exit(0 if report.ok else 1)
+
+
+def _site_problems(site: "Site") -> dict[str, list[str]]:
+    listing = [station for station in site.stations if station.agreed_sites]
+    if not listing:  # each stands at its one agreed site
+        return {}
+    from datetime import date
+
+    from framewarden.decide.placement import written_problems
+    from framewarden.exchange import agreement_files
+
+    filed, today = agreement_files.load(site.state_dir), date.today()
+    return {s.id: written_problems(s.public, filed.sites_of(s), today) for s in listing}
 
 
 def register(app: typer.Typer) -> None:

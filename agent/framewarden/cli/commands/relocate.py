@@ -47,7 +47,7 @@ def plan(
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
-    own = relocating.one_station(outlook.site, station)
+    own = outlook.station(station)
     terms = {"height_m": height, "azimuth_range_deg": arc, "tolerance_m": tolerance}
     if at is None:
         site = relocating.candidate("candidate", lat, lon, **terms)
@@ -97,7 +97,7 @@ def propose(
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
-    own = relocating.one_station(outlook.site, station)
+    own = outlook.station(station)
     terms = {"height_m": height, "azimuth_range_deg": arc, "tolerance_m": tolerance}
     dates = {"valid_from": valid_from, "valid_until": valid_until}
     site = relocating.candidate(name, lat, lon, power_dbm=power, **terms, **dates)
@@ -208,7 +208,7 @@ def record(
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
-    own = relocating.one_station(outlook.site, station)
+    own = outlook.station(station)
     body: dict[str, Any] = {"papers": relocating.papers(by, reference, document)}
     terms = {"height_m": height, "azimuth_range_deg": arc, "tolerance_m": tolerance}
     limits = {"power_dbm": power, "valid_from": valid_from, "valid_until": valid_until}
@@ -276,12 +276,12 @@ def follow(site_file: SiteFile, station: shared.Which = None, as_json: AsJson = 
 
     Exit status 1 if it was cancelled. Ctrl-C leaves the move running.
     """
-    from framewarden.cli import relocate_text
-    from framewarden.cli.relocating import one_station
+    from framewarden.cli import relocate_status
+    from framewarden.cli.relocate_status import one_station
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
-    move = relocate_text.follow(site, one_station(site, station).id, quiet=as_json)
+    move = relocate_status.follow(site, one_station(site, station).id, quiet=as_json)
     print_json(move) if as_json else print(f"The move to '{move['to']}' is {move['ended']}.")
     raise typer.Exit(0 if move["ended"] == "done" else 1)
 
@@ -291,8 +291,7 @@ def status(site_file: SiteFile, station: OneStation = None, as_json: AsJson = Fa
 
     Exit status 1 if a station is not as agreed.
     """
-    from framewarden.cli.relocate_text import print_station
-    from framewarden.cli.relocating import one_station
+    from framewarden.cli.relocate_status import one_station, print_station
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -328,7 +327,7 @@ def particulars(
 ) -> None:
     """Print a move's particulars for the notification (変更届)."""
     from framewarden.cli.relocate_records import latest_particulars
-    from framewarden.cli.relocating import one_station
+    from framewarden.cli.relocate_status import one_station
     from framewarden.daemon.move_watch import particulars_path
     from framewarden.decide.particulars import as_text
     from framewarden.model.site import load_site
@@ -349,7 +348,7 @@ def _ask(site: "Site", route: str, body: dict[str, Any] | None = None) -> Any:
 
 
 def _command(site_file: Path, station: str | None, command: str, **body: object) -> Any:
-    from framewarden.cli.relocating import one_station
+    from framewarden.cli.relocate_status import one_station
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -363,6 +362,6 @@ def _answer(site: "Site", body: dict[str, str], as_json: bool) -> None:
 
 
 def _show_agreement(agreement: dict[str, Any], as_json: bool) -> None:
-    from framewarden.cli.relocate_text import agreement_text
+    from framewarden.cli.relocate_status import agreement_text
 
     print_json(agreement) if as_json else print(agreement_text(agreement))
