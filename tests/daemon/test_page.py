@@ -2,6 +2,7 @@
 
 import re
 import signal
+import socket
 
 import pytest
 from playwright.sync_api import expect
@@ -12,7 +13,7 @@ from framewarden.lab.station import Object, Sync
 from tests.support.browser import DESKTOP, PHONE, chromium
 from tests.support.crowds import at
 from tests.support.daemon import Daemon
-from tests.support.machine import ROOT
+from tests.support.machine import ROOT, free_port, port_is_open, wait_until
 from tests.support.served import QUIET_TOWN, healthy
 from tests.support.sites import farm_data, merged, town_data
 
@@ -102,6 +103,21 @@ def test_it_does_not_know_while_the_daemon_is_stalled_or_dead(tmp_path, station,
         assert "状態不明" in page.title()
 
 
+def test_before_the_first_reading_nothing_is_known(tmp_path, visit):
+    with socket.socket(type=socket.SOCK_DGRAM) as silent:
+        silent.bind(("127.0.0.1", 0))
+        target = f"snmp://127.0.0.1:{silent.getsockname()[1]}"
+        driver = {"profile": "reference-snmp", "target": target, "community": "a", "timeout_s": 300}
+        farm = Daemon(tmp_path, **healthy(driver)).start(wait=False)
+        try:
+            wait_until(lambda: port_is_open(farm.port), "the daemon listens", timeout_s=90)
+            page = visit(farm)
+            verdict_is(page, "unknown", "The first assessment is not complete")
+            expect(page.locator("#values .tag")).to_have_text(["assumed"] * 8)
+        finally:
+            farm.__exit__()
+
+
 def test_names_stay_text_and_fit_a_phone(tmp_path, visit):
     names = [
         "<img src=x onerror=alert(1)>",
@@ -122,7 +138,8 @@ def test_names_stay_text_and_fit_a_phone(tmp_path, visit):
     }
     odd = "<b>#a&b=c</b>"
     stations = [farm_data(), farm_data(id=odd, carrier={"centre_mhz": 2565})]
-    with Daemon(tmp_path, stations=stations, neighbours=[*towns, receiver]) as farm:
+    clocks = [{"id": "<i>gnss", "type": "gpsd", "address": f"127.0.0.1:{free_port()}"}]
+    with Daemon(tmp_path, stations=stations, neighbours=[*towns, receiver], clocks=clocks) as farm:
         page = visit(farm, PHONE)
         verdict_is(page, "critical", "Interference is predicted")
         shown = page.locator("#paths h3 > .name").all_text_contents()
@@ -135,6 +152,7 @@ def test_names_stay_text_and_fit_a_phone(tmp_path, visit):
             "同期誤差を測定していません"
         )
         expect(page.locator("#timing h2")).to_contain_text("申告")
+        expect(page.locator("#timing tr", has_text="<i>gnss")).to_contain_text("不明")
         assert page.locator("main img, main script, #verdict img").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 

@@ -80,7 +80,9 @@ def _summary(watch: StationWatch) -> Json:
 
 async def _details(warden: Warden, watch: StationWatch) -> Json:
     drawing, polled = await drawing_of(warden, watch.station.id), watch.memory.polled
-    limiting = watch.interference.limiting_neighbour
+    interference = watch.interference
+    by_ceiling = watch.ceiling_dbm < interference.power_cap_dbm
+    limiting = None if by_ceiling else interference.limiting_neighbour
     return drawing.ours | {
         "licensed_power_dbm": watch.station.carrier.power_dbm,
         "can_cut": verdict.can_cut(watch),
