@@ -157,6 +157,8 @@ def test_a_dead_station_delays_no_other(tmp_path, station):
             await_power(station, 139)
             assert farm.request("/readyz") == (503, "waiting for station dead\n")
             assert farm.request("/healthz")[0] == 200
+            # Nor its own timing verdict, although its first poll has not ended.
+            assert farm.await_alarm("timing_unknown").startswith("dead: ")
         finally:
             farm.stop()
         assert farm.process.returncode == 0

@@ -34,6 +34,7 @@ from framewarden.model.timing import ClockSample, TimingVerdict
 _FRESH_S = 2.0  # a write rests on a reading no older than this
 _CONFIRM_WITHIN_S = 1.0  # however slow the polling, a doubt is settled this soon
 _HEAD_START_S = 0.1
+_JUDGE_EVERY_S = 1.0
 _NEXT_STEP_S = 0.2
 _NO_DRIVER = Reading(controls=Controls(note="it has no driver"))
 
@@ -68,7 +69,8 @@ class StationWatch:
         self.moves = MoveWatch(self.place, self._site.state_dir)
         self._decided_off = False
         self.observed = self._observe()
-        self.timing: TimingVerdict | None = None  # None until the first poll ends
+        self.timing: TimingVerdict | None = None
+        self.has_polled = False
 
     @property
     def interference(self) -> StationInterference:
@@ -107,9 +109,10 @@ class StationWatch:
         """Waits for the next poll or for news, and does all that follows from it."""
         ticks = await self._pace.wait()
         self.memory.polled.missed += max(0, ticks - 1)
-        polled = ticks > 0 or self.timing is None or self._cut_would_be_blind()
+        polled = ticks > 0 or not self.has_polled or self._cut_would_be_blind()
         if polled:
-            await self._read()
+            async with asyncio.TaskGroup() as group:
+                await self._judge_until(group.create_task(self._read()))
             self._take_reading()
         while (action := self._decide(polled=polled)) and self._driver:
             await self._act(self._driver, action)  # the state machine bounds its attempts
@@ -129,7 +132,16 @@ class StationWatch:
             await self._read()
 
         async with asyncio.TaskGroup() as group:
-            await asyncio.wait([group.create_task(write_and_read_back())], timeout=_HEAD_START_S)
+            call = group.create_task(write_and_read_back())
+            await asyncio.wait([call], timeout=_HEAD_START_S)
+            self._tell()
+            await self._judge_until(call)
+
+    async def _judge_until(self, call: asyncio.Task[None]) -> None:
+        """A station that is slow to answer must not hold up its own timing verdict or alarms."""
+        while not (await asyncio.wait([call], timeout=_JUDGE_EVERY_S))[0]:
+            self._weigh_news()
+            self._judge()
             self._tell()
 
     def _cut_would_be_blind(self) -> bool:
@@ -155,6 +167,10 @@ class StationWatch:
         self.place.locate(self.memory.polled, self._around.clocks)
         self.observed = self._observe()
         self.place.judge(self.observed)
+        self._follow_move(self._judge())
+        self.has_polled = True
+
+    def _judge(self) -> TimingVerdict:
         timing = self._judge_timing()
         on_air = OnAir(
             station=self.observed.station,
@@ -164,7 +180,7 @@ class StationWatch:
         )
         if self._around.airspace.place(on_air):
             self._around.changed()
-        self._follow_move(timing)
+        return timing
 
     def _follow_move(self, timing: TimingVerdict) -> None:
         polled, exchange = self.memory.polled, self._around.exchange

@@ -75,7 +75,7 @@ class Warden:
     @property
     def waiting_for(self) -> list[str]:
         """Empty once every station has been assessed against every neighbour there is to hear."""
-        unpolled = [f"station {name}" for name, w in self.watches.items() if w.timing is None]
+        unpolled = [f"station {name}" for name, w in self.watches.items() if not w.has_polled]
         return unpolled if self.exchange.settled else [*unpolled, "the neighbours' declarations"]
 
     async def start(self) -> None:

@@ -70,7 +70,7 @@ def _live_series(warden: Warden, *, zeros: bool) -> Iterator[Series]:
     for name, watch in warden.watches.items():
         own = verdict.station_reasons(warden, watch)
         everything += own
-        known = zeros and watch.timing is not None  # before its first poll, no alarm is ruled out
+        known = zeros and watch.has_polled  # before its first poll, no alarm is ruled out
         yield from _standing(name, own, catalogue().names("station") if known else ())
         yield "station_verdict_level", {"station": name}, _level([*shared, *own])
         yield from station_series(warden, watch)
