@@ -21,14 +21,16 @@ benchmarks: .venv/installed
 
 .venv-demo/installed: pyproject.toml requirements/demo.txt
 	$(PYTHON) -m venv .venv-demo
-	.venv-demo/bin/python $(PIP_INSTALL) --no-compile --require-hashes -r requirements/demo.txt
+	.venv-demo/bin/python $(PIP_INSTALL) --require-hashes -r requirements/demo.txt
 	.venv-demo/bin/python $(PIP_INSTALL) --no-deps --editable .
+	.venv-demo/bin/python -m compileall -q agent
 	touch $@
 
 .venv/installed: pyproject.toml requirements/dev.txt
 	$(PYTHON) -m venv .venv
-	.venv/bin/python $(PIP_INSTALL) --no-compile --require-hashes -r requirements/dev.txt
+	.venv/bin/python $(PIP_INSTALL) --require-hashes -r requirements/dev.txt
 	.venv/bin/python $(PIP_INSTALL) --no-deps --editable .
+	.venv/bin/python -m compileall -q agent
 	touch $@
 
 # Needs uv. Its own lock file holds download addresses, so only these exports are kept.

@@ -3,6 +3,15 @@
 import subprocess
 import sys
 
-for name in ("hata", "interference", "areas", "monte_carlo", "reaction", "footprint", "scale"):
+for name in (
+    "hata",
+    "interference",
+    "areas",
+    "monte_carlo",
+    "web",
+    "reaction",
+    "footprint",
+    "scale",
+):
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
