@@ -5,7 +5,6 @@ returns while it is connected, and stores what `unsaved` returns.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 
 from framewarden.decide.timing_words import duration_text
 from framewarden.exchange.directory import Directory, NeighbourDetails
@@ -88,8 +87,10 @@ class Peer:
     def tick(self, now: Moment) -> None:
         self._register.release(now)
         self._absorb()
-        with suppress(Dropped):  # a malformed one; the rest follow at the next tick
+        try:
             self._hand_over(now)
+        except Dropped as drop:  # a malformed one; the rest follow at the next tick
+            self.dropped[drop.reason] += 1
 
     def remove(self, key: StationKey, now: Moment) -> bool:
         removed = self._register.remove(key, now)
