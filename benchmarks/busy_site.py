@@ -12,7 +12,11 @@ from pathlib import Path
 
 from paho.mqtt.client import CallbackAPIVersion, Client
 
+from framewarden.decide.declaring import spelt_out
 from framewarden.exchange.moment import Moment
+from framewarden.model.mqtt import MqttSettings
+from framewarden.model.rulebook import load_rulebook
+from framewarden.model.station import Policy
 from tests.support.crowds import at, random_station
 from tests.support.daemon import Daemon
 from tests.support.mosquitto import mosquitto
@@ -21,7 +25,8 @@ from tests.support.sites import farm_data, town
 from tests.support.snmpd import snmpd
 
 NEIGHBOURS = 1000
-HEARTBEAT_S = 60
+HEARTBEAT_S = MqttSettings.model_fields["heartbeat_s"].default
+_POLICY = spelt_out(Policy(), load_rulebook("jp-bwa-2.5ghz"))
 _OPERATORS = [f"net{index}" for index in range(20)]
 
 
@@ -50,8 +55,10 @@ class Neighbourhood:
             self.publish(*self.signed(station)).wait_for_publish()
 
     def signed(self, station):
-        body = declaration(station)
-        return message(next(self._sequence), body, key=station.operator, sent=Moment.now())
+        """With the policy spelt out, as a daemon sends it."""
+        body = declaration(station.model_copy(update={"policy": _POLICY}))
+        members = {"key": station.operator, "sent": Moment.now(), "heartbeat_s": HEARTBEAT_S}
+        return message(next(self._sequence), body, **members)
 
     def publish(self, topic, payload):
         return self.client.publish(topic, payload, qos=1, retain=True)

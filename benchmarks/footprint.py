@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from benchmarks import snmp_poll
-from benchmarks.busy_site import HEARTBEAT_S, NEIGHBOURS, busy_site, cpu_s, memory_mib, paced
+from benchmarks.busy_site import NEIGHBOURS, busy_site, cpu_s, memory_mib, paced
 from benchmarks.report import show
 from tests.support.daemon import Daemon
 from tests.support.sites import farm_data
@@ -55,7 +55,7 @@ def many_neighbours():
         farm.stop()
         show("  ready, remembering them", ready_s(farm), "s", at_most=3)
         time.sleep(3)
-        percent = cpu_percent(farm, HEARTBEAT_S)
+        percent = cpu_percent(farm, 60)
         show("  CPU: 1 s poll, their heartbeats, a scrape every 15 s", percent, "%", at_most=2)
         show("  peak memory", memory_mib(farm.process, "VmHWM"), "MiB", at_most=110)
         farm.reload(poll_interval_s=0.001)

@@ -84,20 +84,20 @@ def bare_ms(broker, tap, neighbourhood):
 
 def daemon_ms(tap, neighbourhood):
     """The town's coverage creeps towards the farm, so that each declaration needs a new cut."""
-    gaps_m = (1700 * (340 / 1700) ** (step / SAMPLES) for step in range(SAMPLES))
+    gaps_m = (1300 * (200 / 1300) ** (step / SAMPLES) for step in range(SAMPLES))
     towns = (town(coverage_radius_m=_TOWN_M - gap_m) for gap_m in gaps_m)
     return [time_ms(tap, neighbourhood, *neighbourhood.signed(each)) for each in towns]
 
 
 def flood(farm, tap, neighbourhood):
-    """The dearest bad message: well formed, with a pinned key's name and a wrong signature."""
+    """The dearest bad message: each one new, with a pinned key's name and a wrong signature."""
     topic, good = message(2**40, declaration())
-    forged = good.replace(b'"power_dbm": 42', b'"power_dbm": 41')
+    forged = (good.replace(b'"one"', b'"%d"' % count) for count in itertools.count())
     before_s, first = cpu_s(farm.process), len(tap.polled_s)
-    with paced(1000, lambda: neighbourhood.client.publish(topic, forged)):
+    with paced(1000, lambda: neighbourhood.client.publish(topic, next(forged))):
         time.sleep(FLOOD_S)
     gaps_s = [b - a for a, b in itertools.pairwise(tap.polled_s[first:])]
-    dropped = sum(farm.metrics("mqtt_messages_dropped_total"))
+    dropped = sum(farm.metrics("mqtt_dropped_total"))
     show("flood: bad messages dropped", dropped / FLOOD_S, "/s", at_least=990)
     show("flood: longest delay of a 1 s poll", (max(gaps_s) - 1) * 1000, "ms", at_most=1000)
     show("flood: CPU", (cpu_s(farm.process) - before_s) / FLOOD_S * 100, "%")

@@ -14,12 +14,15 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 
 from benchmarks.report import show
+from framewarden.model.mqtt import MqttSettings
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import bystander, declaration, eventually, keyed_site, started
 from tests.support.sites import town_data
 
 SITES, PER_AREA, FLEET = 200, 20, 100_000
-HEARTBEAT_S, KEEPALIVE_S = 60, 15  # the defaults
+HEARTBEAT_S, KEEPALIVE_S = (
+    MqttSettings.model_fields[key].default for key in ("heartbeat_s", "keepalive_s")
+)
 # MQTT's own header is counted with each message; to it come TLS 1.3, TCP with timestamps, and IPv4.
 PACKET_BYTES, ACK_BYTES = 22 + 32 + 20, 32 + 20
 

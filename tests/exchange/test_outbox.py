@@ -31,7 +31,7 @@ def alarm(name, text="text"):
 
 
 def test_a_declaration_goes_on_change_reconnection_and_heartbeat_only():
-    town = town_peer()
+    town = town_peer(mqtt={"heartbeat_s": 60})
     (first,) = town.due(START)
     assert (first.topic, first.retain) == ("framewarden/v1/numata/town-net/declaration/town", True)
     assert not town.declare(declaration())
@@ -44,7 +44,7 @@ def test_a_declaration_goes_on_change_reconnection_and_heartbeat_only():
 
 
 def test_alarms_go_when_their_names_change_and_keep_our_addresses_private():
-    town = Peer(town_site(), {}, START)
+    town = Peer(town_site(mqtt={"heartbeat_s": 60}), {}, START)
     town.announce(
         TOWN, [alarm("du_below_target", "DU 3 dB"), alarm("station_unreachable", "10.0.0.9")]
     )

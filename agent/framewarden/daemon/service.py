@@ -39,6 +39,7 @@ class Service:
             await self.warden.start()
             stack.push_async_callback(lambda: self.warden.stop())
             gc.freeze()  # what was loaded so far lives for ever; scanning it would stall a cut
+            gc.enable()
             systemd.notify("READY=1")
             while await signals.get() == signal.SIGHUP:
                 await self._reload()

@@ -131,7 +131,7 @@ class Bounds:
             }
         )
         radius_m = self._coverage_radius_m(station, plausible, listed, clamp)
-        return station.model_copy(update={"coverage_radius_m": radius_m})
+        return _same(station.model_copy(update={"coverage_radius_m": radius_m}), declared)
 
     def _service(
         self, service: str, pinned: PinnedOperator, listed: Station | None, clamp: _Clamp

@@ -8,7 +8,7 @@ from framewarden.model.timing import TimingVerdict
 
 
 def declaration_of(observed: Observed, timing: TimingVerdict, rulebook: Rulebook) -> Declaration:
-    policy = _spelt_out(observed.station.policy, rulebook)
+    policy = spelt_out(observed.station.policy, rulebook)
     return Declaration(
         station=observed.station.model_copy(update={"policy": policy}),
         power_dbm=round(observed.power_dbm, 2),
@@ -23,7 +23,7 @@ def declaration_of(observed: Observed, timing: TimingVerdict, rulebook: Rulebook
     )
 
 
-def _spelt_out(policy: Policy, rulebook: Rulebook) -> Policy:
+def spelt_out(policy: Policy, rulebook: Rulebook) -> Policy:
     """So that a reader who lacks our rulebook still knows what we ask."""
     rules = {
         "accepted_patterns": tuple(rulebook.frames.patterns.values()),

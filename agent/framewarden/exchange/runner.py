@@ -24,6 +24,7 @@ _SETTLE_S = 2.0  # the longest that a silent broker holds up a start
 _GOODBYE_S = 1.0
 _CUT_FIRST_S = 0.05  # between a change and saving it, which would take the processor from a cut
 _LOG_EACH_REASON_EVERY_S = 60
+_WALKED_PER_S = 200
 
 
 class Runner:
@@ -42,6 +43,7 @@ class Runner:
         self._told = self.peer.revision
         self._logged_ns: dict[str, int] = {}
         self._settle_from_ns = 0
+        self._peer_alarms: tuple[int, int, list[Alarm]] = -1, 0, []
 
     @property
     def peer(self) -> Peer:
@@ -74,10 +76,14 @@ class Runner:
 
     def alarms(self) -> list[Alarm]:
         now = Moment.now()
+        # Finding the stale ones walks the register, so a large one is walked less often.
+        revision, at_ns, standing = self._peer_alarms
+        wait_s = len(self.peer.neighbours()) / _WALKED_PER_S
+        if revision != self.peer.revision or now.seconds_since(at_ns) >= wait_s:
+            standing = self.peer.alarms(now)
+            self._peer_alarms = self.peer.revision, now.monotonic_ns, standing
         alarms = self.keeper.alarms() + [
-            alarm
-            for alarm in self.peer.alarms(now)
-            if self.waited or alarm.name != "neighbour_stale"
+            alarm for alarm in standing if self.waited or alarm.name != "neighbour_stale"
         ]
         if self.waited and not self.connected:
             message = (

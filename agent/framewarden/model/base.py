@@ -13,9 +13,13 @@ from pydantic import (
     ConfigDict,
     StringConstraints,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
+
+_MOST_SHARED, _MOST_SHARED_CHARS = 64, 4096
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,22 @@ class Model(BaseModel):
             elif key not in known and not origin_of(info).ignore_unknown_keys:
                 raise key_error(str(key), f"unknown key; {suggest(str(key), sorted(known))}")
         return data
+
+
+def shared_when_equal() -> WrapValidator:
+    """For a block that most of a thousand neighbours write alike: one check and one object."""
+    seen: dict[str, Any] = {}
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        if info.context is not FROM_NETWORK or len(text := repr(value)) > _MOST_SHARED_CHARS:
+            return handler(value)
+        if text not in seen:
+            if len(seen) >= _MOST_SHARED:
+                seen.clear()
+            seen[text] = handler(value)
+        return seen[text]
+
+    return WrapValidator(validate)
 
 
 def _printable(text: str) -> str:

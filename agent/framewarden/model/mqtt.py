@@ -94,7 +94,7 @@ class MqttSettings(Model):
     username: str | None = Field(default=None, min_length=1, max_length=256)
     password: Secret | None = None
     tls: TlsSettings | None = None
-    heartbeat_s: HeartbeatS = 60
+    heartbeat_s: HeartbeatS = 120
     keepalive_s: int = Field(default=15, ge=1, le=600)
 
     @field_validator("operators", mode="before")

@@ -1,11 +1,11 @@
 """What the radio engine needs to know of a station or a fixed receiver."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from framewarden.model.antenna import Antenna
-from framewarden.model.base import Model, Name, key_error
+from framewarden.model.base import Model, Name, key_error, shared_when_equal
 from framewarden.model.corrections import Corrections
 from framewarden.model.frame import Frame, OffsetTs, Pattern
 from framewarden.model.victim_limit import VictimLimit
@@ -62,12 +62,12 @@ class Installation(Model):
 class Station(Installation):
     service: Name
     carrier: Carrier
-    frame: Frame
+    frame: Annotated[Frame, shared_when_equal()]
     coverage_radius_m: float | None = Field(default=None, gt=0, le=100_000)
     indoor: bool = False
     airborne_handset_height_m: float | None = Field(default=None, gt=0, le=1000)
     corrections: Corrections | None = None
-    policy: Policy = Policy()
+    policy: Annotated[Policy, shared_when_equal()] = Policy()
 
     @model_validator(mode="after")
     def _corrections_fit(self) -> Self:

@@ -1,5 +1,6 @@
 """`framewarden run`."""
 
+import gc
 import os
 
 import typer
@@ -14,10 +15,14 @@ def register(app: typer.Typer) -> None:
 def run(site: SiteFile) -> None:
     """Run the daemon. SIGHUP reloads the site file; SIGTERM stops it."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and we use none
+    gc.disable()  # starting makes many lasting objects and little garbage; the service enables it
     import asyncio
 
     from framewarden.daemon.logs import log_to_stderr
     from framewarden.daemon.service import serve
 
     log_to_stderr()
-    asyncio.run(serve(site))
+    try:
+        asyncio.run(serve(site))
+    finally:
+        gc.enable()
