@@ -1,6 +1,7 @@
 """The work of `framewarden probe`."""
 
 import asyncio
+import os
 from pathlib import Path
 from typing import Any
 
@@ -67,14 +68,13 @@ def from_site(path: Path, name: str | None, has_options: bool) -> tuple[DriverSe
 def run(
     settings: DriverSettings, station: Station | None, recording: Path | None, as_json: bool
 ) -> None:
-    if recording and recording.exists():
+    if recording and os.path.exists(recording):  # noqa: PTH110
         raise InputError(f"{recording}: already exists; name a new file")
     try:
         seen, reading = asyncio.run(_read(settings, station, recording))
     except DeviceError as error:
-        saved = (
-            f"; what it did report is in {recording}" if recording and recording.exists() else ""
-        )
+        recorded = recording and os.path.exists(recording)  # noqa: PTH110
+        saved = f"; what it did report is in {recording}" if recorded else ""
         where = " and ".join(filter(None, (settings.target, settings.control)))
         raise InputError(f"{where}: {error}{saved}") from None
     if as_json:

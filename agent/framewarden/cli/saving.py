@@ -1,5 +1,6 @@
 """Writing the files that a command was asked for, without harming those that it reads."""
 
+import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,15 +10,16 @@ from framewarden.model.errors import InputError
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     """Before the work starts, so that a slip costs no time."""
-    taken = {path.resolve(): "is one of the input files" for path in inputs if path}
+    # Path's own methods raise on a link that loops, or a name that is too long.
+    taken = {os.path.realpath(path): "is one of the input files" for path in inputs if path}
     for path in filter(None, outputs):
-        if problem := taken.get(path.resolve()):
+        if problem := taken.get(os.path.realpath(path)):
             raise InputError(f"{path}: {problem}; choose another name")
-        if path.is_dir():
+        if os.path.isdir(path):  # noqa: PTH112
             raise InputError(f"{path}: is a folder; give a file's name")
-        if not path.absolute().parent.is_dir():
+        if not os.path.isdir(path.parent):  # noqa: PTH112
             raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
-        taken[path.resolve()] = "is given for two outputs"
+        taken[os.path.realpath(path)] = "is given for two outputs"
 
 
 def save(path: Path, content: bytes) -> None:

@@ -1,5 +1,6 @@
 """Every terrain file under a path, as one surface; and how a mast stands on it."""
 
+import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -76,7 +77,7 @@ class Terrain:
 
 
 def open_terrain(path: Path, near_lat_deg: float, *, voids_are_sea: bool = False) -> Terrain:
-    if not path.exists():
+    if not os.path.exists(path):  # noqa: PTH110 (Path's method raises on a name too long)
         raise InputError(f"{path}: no such file or folder")
     layers: list[Layer] = []
     tile_sets: dict[tuple[str, int], dict[tuple[int, int], Path]] = defaultdict(dict)
