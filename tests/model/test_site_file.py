@@ -68,6 +68,7 @@ def load(tmp_path):
             ":12: gain_dbi: given twice",
         ),
         ("    service: regional", "\tservice: regional", "a tab"),
+        ("environment: ", "environment:\u00a0", "a no-break space"),
         ("environment:", "version: 2\nenvironment:", ":3: version: expected 1, got 2"),
         (
             "id: town\n    operator: town-net",

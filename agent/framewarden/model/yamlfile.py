@@ -20,6 +20,12 @@ Keys = Sequence[str | int]
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]+)?")
+_LOOKALIKES = {
+    "\t": "a tab",
+    "\u3000": "a full-width space",
+    "\u00a0": "a no-break space",
+    "：": "'：'",
+}
 _MAX_VALUES = 2_000_000  # aliases can make a small file expand without end
 _MAX_BRACKET_DEPTH = 100  # the C parser recurses without a guard
 
@@ -124,7 +130,7 @@ def _refuse_deep_nesting(text: str, path: Path) -> None:
 
 def _hint(text: str, line: int) -> str:
     nearby = "".join(text.split("\n")[max(0, line - 2) : line])
-    for char, name in (("\t", "a tab"), ("\u3000", "a full-width space"), ("：", "'：'")):
+    for char, name in _LOOKALIKES.items():
         if char in nearby:
             return f" (there is {name} here; YAML needs plain spaces and ':')"
     return ""
