@@ -83,3 +83,35 @@ def test_the_crowded_example(cli):
     outcome = cli("check", EXAMPLES / "crowded.yaml", "--explain")
     assert outcome.status == 1 and "turn the antenna" in outcome.out
     assert "a fixed receiver" in outcome.out
+
+
+K1 = {"k1": {"building_density_percent": 10}}
+
+
+def test_it_warns_where_k1_raises_the_cap(cli, tmp_path):
+    path = write_site(tmp_path / "s.yaml", stations=[farm_data(corrections=K1)])
+    (station,) = cli("check", path, "--json", "--no-remedies").json["stations"]
+    assert station["power_cap_dbm"] == pytest.approx(13.99 + 36 - 12.8, abs=0.01)
+    (note,) = station["notes"]
+    assert "K1 raises the power cap, which is 13.9 dBm without it" in note
+    assert note in cli("check", path, "--no-remedies").out.replace("\n ", "").replace("  ", " ")
+
+
+def test_k1_of_another_claimant_raises_the_cap_too(cli, tmp_path):
+    other = farm_data(id="barn", operator="barn-net", corrections=K1, carrier={"power_dbm": 20})
+    other |= {"service": "self-operated", "coverage_radius_m": 1, "position": at(180, 500)}
+    neighbours = [town_data(), other]
+    agreed = [{"operators": ["farm-net", "barn-net"], "du_target_db": -20}]
+    path = write_site(tmp_path / "s.yaml", neighbours=neighbours, agreements=agreed)
+    (station,) = cli("check", path, "--json", "--no-remedies").json["stations"]
+    assert "K1 raises the power cap" in station["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("corrections", "neighbour"),
+    [(K1, FAR), ({"k3": [{"from_deg": 0, "to_deg": 180, "loss_db": 7}]}, town_data())],
+)
+def test_no_warning_where_the_cap_does_not_rest_on_k1(cli, tmp_path, corrections, neighbour):
+    stations = [farm_data(corrections=corrections)]
+    path = write_site(tmp_path / "s.yaml", stations=stations, neighbours=[neighbour])
+    assert cli("check", path, "--json", "--no-remedies").json["stations"][0]["notes"] == []

@@ -72,6 +72,20 @@ def test_a_wrong_frame_and_a_broken_licence_are_violations(report, tmp_path):
     assert "the frame offset is 0 Ts" in text and "Licence limit: power 50 dBm" in text
 
 
+def test_a_cap_that_rests_on_k1_says_so(report, tmp_path):
+    station = farm_data(corrections={"k1": {"building_density_percent": 10}})
+    text = report(write_site(tmp_path / "s.yaml", stations=[station]))[1]
+    assert "at most 37.1 dBm" in text and "Without it the power must be at most 13.9 dBm" in text
+
+
+def test_a_station_away_from_its_agreed_sites_fails_as_in_check(cli, report, tmp_path):
+    station = farm_data(agreed_sites=[{"name": "east", "position": {"lat": 43.8, "lon": 141.91}}])
+    site = write_site(tmp_path / "s.yaml", stations=[station], neighbours=[])
+    (violation,) = cli("check", site, "--json").json["stations"][0]["violations"]
+    status, text = report(site)
+    assert status == 1 and f"Agreed sites: {violation.removeprefix('farm: ')}" in text
+
+
 def test_a_rulebook_with_no_area_method(cli, report, tmp_path):
     rulebook = (EXAMPLES.parent / "policies" / "jp-bwa-2.5ghz.yaml").read_text(encoding="utf-8")
     (tmp_path / "own.yaml").write_text(rulebook.partition("\nareas:")[0], encoding="utf-8")

@@ -34,6 +34,7 @@ def check(
     from framewarden.cli.output import print_json
     from framewarden.decide.interference_lines import budget_lines
     from framewarden.decide.interference_report import site_report
+    from framewarden.decide.k1_credit import caps_without_k1_dbm, k1_warning
     from framewarden.model.base import suggest
     from framewarden.model.errors import InputError
     from framewarden.model.site import load_site
@@ -53,6 +54,11 @@ def check(
         with_remedies=remedies,
         site_problems=_site_problems(site),
     )
+    caps_dbm = {each.id: each.interference.power_cap_dbm for each in report.stations}
+    without_k1_dbm = caps_without_k1_dbm(site.conditions, ours, neighbours, caps_dbm)
+    for each in report.stations:
+        if each.id in without_k1_dbm:
+            each.notes.append(k1_warning(without_k1_dbm[each.id]))
     if as_json:
         document = report.as_json(chosen)
         if explain:

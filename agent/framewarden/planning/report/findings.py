@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 from framewarden.decide.compliance import compliance_alarms
 from framewarden.decide.interference import Path, StationInterference, assess
+from framewarden.decide.k1_credit import caps_without_k1_dbm
 from framewarden.decide.licence import licence_problems
+from framewarden.decide.placement import written_problems
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import suggest
 from framewarden.model.errors import InputError
@@ -37,8 +40,10 @@ class StationFindings:
     interference: StationInterference
     pairs: list[Pair]  # worst first
     detailed: list[Pair]
+    cap_without_k1_dbm: float | None  # None: K1 does not raise the cap
     licence: list[str]
     frame_faults: list[Alarm]
+    site_problems: list[str]  # with its agreed sites
     areas: StationAreas | None
 
     @property
@@ -48,7 +53,7 @@ class StationFindings:
     @property
     def fine(self) -> bool:
         off_land = self.areas and self.areas.land and not self.areas.land.fits
-        faults = self.violations or self.licence or self.frame_faults
+        faults = self.violations or self.licence or self.frame_faults or self.site_problems
         return not (faults or off_land or self.interference.over_cap)
 
 
@@ -75,11 +80,15 @@ def find(site: Site, request: AreaRequest, names: Sequence[str], progress: Progr
         if areas.setting.land is not None:
             everyone = replace(areas, setting=replace(areas.setting, site=site))
             powers = power_maps(everyone, None, progress)
-    result = assess(site.conditions, site.stations_as_written(), site.neighbours_as_written())
+    scene = site.conditions, site.stations_as_written(), site.neighbours_as_written()
+    result = assess(*scene)
+    caps_dbm = {name: each.power_cap_dbm for name, each in result.stations.items()}
+    without_k1_dbm = caps_without_k1_dbm(*scene, caps_dbm)
     by_key = {neighbour.key: neighbour for neighbour in shown.neighbours}
     areas_by_id = {each.station.id: each for each in areas.stations} if areas else {}
     stations = []
-    for station in (each.public for each in chosen_stations(site, request.station)):
+    for own in chosen_stations(site, request.station):
+        station, agreed = own.public, own.agreed_sites
         interference = result.stations[station.id]
         keys = [key for key in interference.worst_neighbours() if key in by_key]
         interference.paths_with(keys)  # all at once is far quicker, and they are kept
@@ -91,8 +100,10 @@ def find(site: Site, request: AreaRequest, names: Sequence[str], progress: Progr
                 interference=interference,
                 pairs=pairs,
                 detailed=pairs if names else pairs[:DETAILED],
+                cap_without_k1_dbm=without_k1_dbm.get(station.id),
                 licence=licence_problems(station, station.carrier.power_dbm, site.rulebook),
                 frame_faults=faults,
+                site_problems=written_problems(station, agreed, date.today()) if agreed else [],
                 areas=areas_by_id.get(station.id),
             )
         )

@@ -19,6 +19,9 @@ cap.other:
   en: "The power must be at most {cap}, against the licensed {licensed}. A neighbour outside this
     report sets this."
   ja: "免許上の空中線電力 {licensed} に対し、上限は {cap} です。本書に記載のない近隣局で決まります。"
+cap.k1:
+  en: "This rests on the provisional correction K1. Without it the power must be at most {cap}."
+  ja: "この結果は暫定値である補正 K1 を前提とします。K1 を除くと上限は {cap} です。"
 cap.shared:
   en: "{count} stations share that victim's allowance, and ours is {percent:.3g}% of it."
   ja: "被干渉局の許容量を {count} 局で分け合い、自局の割当ては {percent:.3g}% です。"
@@ -30,6 +33,7 @@ short.incoming:
   ja: 自局の電力を下げても改善しません。
 short.more: {en: "{count} more paths miss their target.", ja: "ほか {count} 経路が所要値に足りません。"}
 licence: {en: "Licence limit: {what}.", ja: "免許の条件を超えています（{what}）。"}
+not_agreed: {en: "Agreed sites: {what}.", ja: "合意した設置場所の条件を満たしていません（{what}）。"}
 frame_pattern: {en: "Frame: {what}.", ja: "フレーム構成が合意と異なります（{what}）。"}
 frame_offset: {en: "Frame: {what}.", ja: "フレーム開始タイミングが合意と異なります（{what}）。"}
 reach:
