@@ -68,8 +68,7 @@ dispositions:  # ours, from the study's conclusions
 licence:  # study
   power:
     - {technology: wimax, power_w: 20}
-    - {up_to_mhz: 10, power_w: 20}  # ours: half of what 20 MHz may have
-    - {power_w: 40}
+    - {power_w: 40}  # given for 20 MHz; the study has no figure for a narrower channel
   gain_dbi: 17
 
 areas:  # method

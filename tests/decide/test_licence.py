@@ -15,7 +15,7 @@ BWA = load_rulebook("jp-bwa-2.5ghz")
         ({"carrier": {"power_dbm": 46.02}, "antenna": {"gain_dbi": 17}}, 46.02, None),
         ({"carrier": {"power_dbm": 47}}, 47, "40 W"),
         ({"carrier": {"power_dbm": 44}, "frame": {"technology": "wimax"}}, 44, "20 W"),
-        ({"carrier": {"power_dbm": 44, "bandwidth_mhz": 10}}, 44, "20 W"),
+        ({"carrier": {"power_dbm": 44, "bandwidth_mhz": 10}}, 44, None),
         ({"antenna": {"gain_dbi": 18}}, 40, "17 dBi"),
         ({}, 41, "licensed 40 dBm"),
     ],
@@ -23,6 +23,14 @@ BWA = load_rulebook("jp-bwa-2.5ghz")
 def test_limits(changes, power_dbm, problem):
     found = licence_problems(farm(**changes), power_dbm, BWA)
     assert [problem in each for each in found] == ([True] if problem else [])
+
+
+def test_a_rulebook_may_allow_a_narrow_channel_less():
+    rows = [{"up_to_mhz": 10, "power_w": 20}, {"power_w": 40}]
+    rules = BWA.model_copy(update={"licence": type(BWA.licence)(power=rows)})
+    narrow, wide = (farm(carrier={"power_dbm": 44, "bandwidth_mhz": mhz}) for mhz in (10, 20))
+    assert "20 W" in licence_problems(narrow, 44, rules)[0]
+    assert not licence_problems(wide, 44, rules)
 
 
 def test_local_5g_below_4800_mhz_is_for_indoors():
