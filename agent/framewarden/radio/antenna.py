@@ -94,6 +94,11 @@ def table_loss_db(cuts: Array, across: Array, below: Array) -> Array:
 def interpolated(table: Array, first: int | Array, position: Array) -> Array:
     """Linear, at a position that is not negative, in the row that starts at flat index `first`."""
     whole = np.floor(position)
-    at = whole.astype(np.intp) + first
-    low = table.take(at)
-    return np.asarray(low + (table.take(at + 1) - low) * (position - whole))
+    return part_way(table, whole.astype(np.intp) + first, position - whole)
+
+
+def part_way(table: Array, at: Array, fraction: Array) -> Array:
+    """From the element at each flat index towards the next."""
+    flat = table.ravel()
+    low = flat.take(at)
+    return np.asarray(low + (flat[1:].take(at) - low) * fraction)

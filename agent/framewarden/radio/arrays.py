@@ -1,6 +1,6 @@
 """The array types of the radio kernels, and the few numerical tools that they share."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,15 +18,15 @@ _TINY, _SCALE, _MIDDLE = (
 _ANGLES = np.arctan2(1 - np.abs(_FORWARD), _FORWARD).astype(np.float32)
 
 
-def blocks(rows: int, points_a_row: int) -> Iterator[slice]:
-    size = max(1, _BLOCK_POINTS // points_a_row)
-    return (slice(start, start + size) for start in range(0, rows, size))
+def blocks(rows: int, points_a_row: int) -> list[slice]:
+    size = _BLOCK_POINTS // points_a_row or 1
+    return [slice(start, start + size) for start in range(0, rows, size)] if rows else []
 
 
 def pick(index: Array, *tables: Array) -> Array:
     """From each table, one element of each row."""
-    rows = np.arange(len(index))
-    return np.array([table[rows, index] for table in tables])
+    flat = index + np.arange(0, tables[0].size, tables[0].shape[1])
+    return np.array([table.take(flat) for table in tables])
 
 
 def quick_arctan2(y: Values, x: Array) -> Array:

@@ -9,7 +9,7 @@ from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import OnAir
 from framewarden.model.rulebook import Rulebook
 from framewarden.model.station import Station
-from framewarden.radio.antenna import interpolated
+from framewarden.radio.antenna import interpolated, part_way
 from framewarden.radio.arrays import Array, blocks, outermost_m
 from framewarden.radio.fleet import OUTLINE_POINTS, Fleet
 from framewarden.radio.geodesy import distance_and_bearing
@@ -20,6 +20,7 @@ _LADDER_M = np.geomspace(_NEAREST_M, 100_000, 33, dtype=np.float32)
 _DEEPEST = 1 / 50  # of the reach with no pattern loss; no outline is drawn in further than this
 _STEP = 2 * math.pi / OUTLINE_POINTS
 _POINTS = np.arange(OUTLINE_POINTS + 2)
+_RING = _POINTS[:OUTLINE_POINTS]
 _TURNS = (_POINTS * _STEP).astype(np.float32)
 _MIRROR = np.minimum(_POINTS, np.abs(OUTLINE_POINTS - _POINTS))
 _RINGS = 400
@@ -47,8 +48,8 @@ def draw(fleet: Fleet, medium: Medium, slots: list[int]) -> None:
     for slot in intricate:
         ranges_m = _ranges_m(fleet, medium, np.array([slot]), _TURNS[None], (48, 6))
         fleet.outlines_m[slot] = ranges_m[0]
-    if slots:
-        fleet.reach_m[slots] = fleet.outlines_m[slots].max(axis=1)
+    for rows in blocks(len(slots), OUTLINE_POINTS):
+        fleet.reach_m[slots[rows]] = fleet.outlines_m[slots[rows]].max(axis=1)
 
 
 def _draw_lobes(fleet: Fleet, medium: Medium, slots: Array, steps: int) -> list[int]:
@@ -69,7 +70,7 @@ def _draw_lobes(fleet: Fleet, medium: Medium, slots: Array, steps: int) -> list[
     position = np.minimum(_TURNS[: OUTLINE_POINTS // 2 + 1] * (steps / edge), steps - 1e-3)
     whole = np.floor(position)
     position = whole + (position**2 - whole**2) / (2 * whole + 1)
-    half_m = np.exp(interpolated(logs, np.arange(len(slots))[:, None] * nodes.size, position))
+    half_m = np.exp(interpolated(logs, np.arange(0, logs.size, nodes.size)[:, None], position))
     fleet.outlines_m[slots] = half_m.take(_MIRROR, axis=1)
     return list(slots[bends.max(axis=1) > _BULGE].tolist())
 
@@ -85,17 +86,20 @@ def _ranges_m(
     )
     model = medium.coverage_model
     curve = model.curve(ends.centre_mhz, ends.height_m, height_m, ends.indoor * FREE_SPACE_DB)
-    block = np.array([*ends.antenna, *curve, ends.height_m - height_m, budget_db], np.float32)
-    block = block[..., None, None]
-    reached = (model.along(block[7:-2], _LADDER_M) <= block[-1] - block[6]).sum(axis=-1)
-    beyond_m = _LADDER_M.take(reached, mode="clip")
+    rows = *ends.antenna, *curve, ends.height_m - height_m, budget_db.squeeze()
+    block = np.array(rows, np.float32)
+    if len(slots) > 1:  # one station's scalars are quicker as they are
+        block = block[..., None, None]
+    antenna, path, down_m, most_db = tuple(block[:7]), tuple(block[7:-2]), block[-2], block[-1]
+    reached = (model.along(path, _LADDER_M) <= most_db - antenna[6]).sum(axis=-1)
+    beyond_m = _LADDER_M.take(reached, mode="clip").reshape(-1, 1)
     ahead, right = np.cos(turns)[..., None], np.sin(turns)[..., None]
 
     def shortfall_db(fraction: Array) -> Array:
         distance_m = beyond_m[..., None] * fraction
-        vector = ahead * distance_m, right * distance_m, block[-2]
-        pattern_db = fleet.pattern_db(slots, block[:7], *vector)
-        return np.asarray(pattern_db + (model.along(block[7:-2], distance_m) - block[-1]))
+        loss_db = fleet.pattern_db(slots, antenna, ahead * distance_m, right * distance_m, down_m)
+        loss_db += model.along(path, distance_m) - most_db
+        return loss_db
 
     fraction = np.maximum(outermost_m(shortfall_db, _DEEPEST, 1, rungs, np.float32), _DEEPEST)
     return np.asarray(np.maximum(beyond_m * fraction, _NEAREST_M))
@@ -115,8 +119,10 @@ def coverage_budget_db(station: Station, rules: Rulebook) -> float:
 def radius_m(fleet: Fleet, slots: Array, turn: Array) -> Array:
     """The outline at radians clockwise from each station's azimuth; stations on the first axis."""
     position = turn * (1 / _STEP)
-    position -= OUTLINE_POINTS * np.floor(position * (1 / OUTLINE_POINTS))
-    return interpolated(fleet.outlines_m, slots[:, None] * (OUTLINE_POINTS + 2), np.abs(position))
+    whole = np.floor(position)
+    at = _RING.take(whole.astype(np.intp), mode="wrap")
+    at += (slots * _POINTS.size)[:, None]
+    return part_way(fleet.outlines_m, at, position - whole)
 
 
 def compare_coverage(

@@ -103,7 +103,8 @@ class Fleet:
         self._top_priority = max(service.priority for service in self.rules.services.values())
 
     def ends(self, slots: Array) -> Ends:
-        return Ends(*self.data.take(slots, axis=1))
+        """For one slot the fields are scalars, whose arithmetic is far quicker than an array's."""
+        return Ends(*self.data.take(slots, axis=1).squeeze())
 
     def column(self, field: str) -> Array:
         return self.data[_ROWS[field]]  # type: ignore[no-any-return]
@@ -117,7 +118,8 @@ class Fleet:
         frames: dict[object, tuple[float, ...]] = {}
         values = chain.from_iterable(self._row(*item, frames) for item in entries.items())
         rows = np.fromiter(values, float).reshape(len(entries), -1).T
-        self.data[:, list(entries)] = np.concatenate([place(rows[0], rows[1]), rows[2:]])
+        places = np.reshape(place(*rows[:2].squeeze()), (-1, len(entries)))
+        self.data[:, list(entries)] = np.concatenate([places, rows[2:]])
 
     def _row(
         self, slot: int, entry: Neighbour, frames: dict[object, tuple[float, ...]]

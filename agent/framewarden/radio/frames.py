@@ -4,6 +4,7 @@ Patterns are counted in Ts. Transients and error bounds come in nanoseconds, so 
 counted in ticks, which divide both.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -215,8 +216,28 @@ def room_ticks(aggressor: Shape, victim: Shape, lateness: Values) -> tuple[Array
     `lateness` is its arrival less the victim's frame start. One of the two is negative in a
     collision.
     """
+    return _room_ticks(aggressor, victim, _in_cycle(lateness))
+
+
+def least_room_ticks(
+    shapes: Sequence[Shape], aggressors: Array, victims: Array, lateness: Array
+) -> Array:
+    """The lesser of the two `room_ticks` for many pairs, given as places in `shapes`."""
+    pairs, shift = (aggressors * len(shapes) + victims).astype(np.intp), _in_cycle(lateness)
+    room = np.empty(len(pairs))
+    for pair in np.bincount(pairs).nonzero()[0].tolist():
+        aggressor, victim = divmod(pair, len(shapes))
+        rows = (pairs == pair).nonzero()[0]
+        room[rows] = np.minimum(*_room_ticks(shapes[aggressor], shapes[victim], shift[rows]))
+    return room
+
+
+def _in_cycle(ticks: Values) -> Array:
+    return np.asarray(ticks - CYCLE_TICKS * np.floor(ticks / CYCLE_TICKS))  # exact; % is slower
+
+
+def _room_ticks(aggressor: Shape, victim: Shape, shift: Array) -> tuple[Array, Array]:
     starts, ends = _colliding_shifts(aggressor, victim)
-    shift = lateness - CYCLE_TICKS * np.floor(lateness / CYCLE_TICKS)  # faster than %, and exact
     index = starts.searchsorted(shift)
     return shift - ends[index], starts[index] - shift
 

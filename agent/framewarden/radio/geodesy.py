@@ -27,6 +27,12 @@ def place(lat_deg: Values, lon_deg: Values) -> Place:
 
 def between(a: Place, b: Place) -> tuple[Array, Array, Array]:
     """The distance in metres, the bearing of b from a, and the bearing of a from b."""
+    distance_m, there, back = between_radians(a, b)
+    return distance_m, np.degrees(there) + 360 * (there < 0), np.degrees(back) + 360 * (back < 0)
+
+
+def between_radians(a: Place, b: Place) -> tuple[Array, Array, Array]:
+    """As `between`, with bearings from -pi to pi."""
     axis_a, z_a, sin_a, cos_a, sin_lon_a, cos_lon_a = a
     axis_b, z_b, sin_b, cos_b, sin_lon_b, cos_lon_b = b
     sin_turn = sin_lon_b * cos_lon_a - cos_lon_b * sin_lon_a
@@ -34,9 +40,8 @@ def between(a: Place, b: Place) -> tuple[Array, Array, Array]:
     rise, east, outward = z_b - z_a, axis_b * sin_turn, axis_b * cos_turn - axis_a
     half_chord = np.sqrt(rise**2 + east**2 + outward**2) / (2 * _MEAN_RADIUS_M)
     there = np.arctan2(east, cos_a * rise - sin_a * outward)
-    back = np.arctan2(-axis_a * sin_turn, -cos_b * rise - sin_b * (axis_a * cos_turn - axis_b))
-    distance_m = 2 * _MEAN_RADIUS_M * np.arcsin(np.minimum(half_chord, 1))
-    return distance_m, np.degrees(there) + 360 * (there < 0), np.degrees(back) + 360 * (back < 0)
+    back = np.arctan2(-axis_a * sin_turn, sin_b * (axis_b - axis_a * cos_turn) - cos_b * rise)
+    return 2 * _MEAN_RADIUS_M * np.arcsin(np.minimum(half_chord, 1)), there, back
 
 
 def distance_and_bearing(a: Position, b: Position) -> tuple[float, float]:

@@ -39,7 +39,9 @@ def _spread(count: int) -> Array:
 
 
 _COARSE, _FINE, _FINEST = _ring(24), _ring(360, 40), _ring(1440, 40)
-_ALONG, _ACROSS = _spread(17), _spread(9)
+_ZOOM = 8
+_ALONG, _ACROSS = _spread(2 * _ZOOM + 1), _spread(9)
+_BETWEEN = _ALONG[:-2]  # along one outline, the two ends have been tried
 
 
 class Scene(NamedTuple):
@@ -56,7 +58,7 @@ class Scene(NamedTuple):
     def rows(self, index: Array) -> "Scene":
         if len(index) == len(self.mast):
             return self
-        return Scene(*(field[..., index] for field in self))
+        return Scene(*[field.take(index, axis=-1) for field in self])
 
 
 class MastSearch:
@@ -120,10 +122,10 @@ class MastSearch:
             least = loss_db.argmin(axis=1)
             if zoom == 0:
                 gap = ring.gaps[least, None]
-                turns = turns[least, None] + gap * _ALONG
+                turns = turns[least, None] + gap * _BETWEEN
             elif zoom < zooms:
-                gap = gap / (_ALONG.size // 2)
-                turns = pick(least, turns).T + gap * _ALONG
+                gap = gap / _ZOOM
+                turns = pick(least, turns).T + gap * _BETWEEN
         return pick(least, loss_db, ahead, right)
 
     def _inside(self, scene: Scene, bearings: int, ranges: int) -> Array:
@@ -177,15 +179,15 @@ def _gap_m(fleet: Fleet, a: Array, b: Array, numbers: Array, count: int, close: 
     half, apart_m = len(a), numbers[0]
     areas, facing = np.concatenate([a, b]), numbers[1:].reshape(-1, 1)
     gap = 2 * math.pi / count
-    turns = np.zeros_like(facing) + gap * np.arange(count, dtype=np.float32)
-    overlap, may_overlap = np.zeros(half, bool), close.any()
+    turns = gap * np.arange(count, dtype=np.float32)  # the same for all at first: few sines
+    overlap, may_overlap = np.zeros(half, bool), np.count_nonzero(close)
     rounds = 3 if count > 20 else 2
     for zoom in range(rounds):
         out_m = radius_m(fleet, areas, facing + turns)
         x_m, y_m = out_m * np.cos(turns), out_m * np.sin(turns)  # x points at the other station
         if may_overlap:
             seen = np.concatenate([apart_m, apart_m]) - x_m, -y_m
-            others = np.roll(areas, half), np.roll(facing, half, axis=0)
+            others = np.concatenate([b, a]), numbers[:0:-1].reshape(-1, 1)
             inside = np.asarray(_covers(fleet, *others, *seen).any(axis=1))
             overlap |= inside[:half] | inside[half:]
             if zoom == 0 and overlap.all():
@@ -194,7 +196,7 @@ def _gap_m(fleet: Fleet, a: Array, b: Array, numbers: Array, count: int, close: 
         squares += np.square(y_m[:half, :, None] + y_m[half:, None])
         squares = squares.reshape(half, -1)
         if zoom + 1 < rounds:
-            least = squares.argmin(axis=1)
-            turns = pick(np.concatenate(np.divmod(least, turns.shape[1])), turns).T + gap * _ALONG
-            gap /= _ALONG.size // 2
+            least = np.concatenate(np.divmod(squares.argmin(axis=1), turns.shape[-1]))
+            turns = (pick(least, turns).T if zoom else turns[least, None]) + gap * _ALONG
+            gap /= _ZOOM
     return np.asarray(np.sqrt(squares.min(axis=1)) * ~overlap)

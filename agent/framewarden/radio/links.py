@@ -7,13 +7,13 @@ import numpy as np
 
 from framewarden.radio.arrays import Array
 from framewarden.radio.fleet import ANTENNA, Ends, Fleet
-from framewarden.radio.frames import delay_ticks, room_ticks
-from framewarden.radio.geodesy import between
+from framewarden.radio.frames import delay_ticks, least_room_ticks
+from framewarden.radio.geodesy import between_radians
 from framewarden.radio.handsets import MastSearch, Scene, gaps_m
 from framewarden.radio.medium import Medium
 
 BS_BS, BS_UE, UE_BS, UE_UE = range(4)  # places in KINDS
-_RADIANS = math.pi / 180
+POINTS_A_LINK = 20  # for `blocks`: a link's numbers take the room of this many points of a search
 
 
 class Stand(NamedTuple):
@@ -49,9 +49,9 @@ class Links:
         self._tx_antenna, self._rx_antenna = tx_data[ANTENNA], rx_data[ANTENNA]
         self.from_mast, self.to_mast = kind < UE_BS, (kind & 1) == 0
         self._indoor_ends = self.tx.indoor * self.from_mast + self.rx.indoor * self.to_mast
-        self.apart_m, there_deg, back_deg = between(self.tx.place, self.rx.place)
-        self._tx_turn = (there_deg - self.tx.azimuth_deg) * _RADIANS
-        self._rx_turn = (back_deg - self.rx.azimuth_deg) * _RADIANS
+        self.apart_m, there, back = between_radians(self.tx.place, self.rx.place)
+        self._tx_turn = there - np.radians(self.tx.azimuth_deg)
+        self._rx_turn = back - np.radians(self.rx.azimuth_deg)
 
     def some(self, index: Array) -> "Links":
         slots = self.tx_slots[index], self.rx_slots[index]
@@ -62,20 +62,11 @@ class Links:
 
         The first is for the transmitting side's downlink, and the second for the other's.
         """
-        shapes = self.fleet.shapes
         delay, lead = delay_ticks(self.apart_m), self.tx.offset_ticks - self.rx.offset_ticks
         lateness = np.concatenate([delay + lead, delay - lead])
-        pairs = np.concatenate(
-            [
-                self.tx.shape * len(shapes) + self.rx.shape,
-                self.rx.shape * len(shapes) + self.tx.shape,
-            ]
-        )
-        room = np.empty(len(pairs))
-        for pair in np.bincount(pairs.astype(np.intp)).nonzero()[0].tolist():
-            aggressor, victim = divmod(pair, len(shapes))
-            rows = pairs == pair
-            room[rows] = np.minimum(*room_ticks(shapes[aggressor], shapes[victim], lateness[rows]))
+        aggressors = np.concatenate([self.tx.shape, self.rx.shape])
+        victims = np.concatenate([self.rx.shape, self.tx.shape])
+        room = least_room_ticks(self.fleet.shapes, aggressors, victims, lateness)
         return room[: len(delay)], room[len(delay) :]
 
     def walls(self) -> Array:
@@ -125,7 +116,7 @@ class Links:
         rx_m = np.where(self.to_mast, self.rx.height_m, ground_m)
         solve = Links._searched if search else Links._unsearched
         best = solve(self, tx_m, rx_m, np.zeros(len(tx_m)))
-        if not (self.tx.airborne_m.any() or self.rx.airborne_m.any()):
+        if not np.count_nonzero(self.tx.airborne_m + self.rx.airborne_m):
             return best
         tx_flies = ~self.from_mast & (self.tx.airborne_m > 0)
         rx_flies = ~self.to_mast & (self.rx.airborne_m > 0)

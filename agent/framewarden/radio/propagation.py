@@ -1,6 +1,7 @@
 """Median path loss in dB. Distances are along the ground, and every argument broadcasts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,15 +23,16 @@ def free_space_db(
     frequency_mhz: Values, distance_m: Values, height_a_m: Values = 0.0, height_b_m: Values = 0.0
 ) -> Array:
     """Over the slant distance, with the constant of ITU-R SM.2028."""
-    return _free_db(_free_at_1_m_db(frequency_mhz), distance_m**2, (height_a_m - height_b_m) ** 2)
+    at_1_m_db = _free_at_1_m_db(_log10(frequency_mhz))
+    return _free_db(at_1_m_db, distance_m**2, (height_a_m - height_b_m) ** 2)
 
 
 def _log10(value: Values) -> Array:
     return np.log(value) * _LOG_E  # twice as fast as np.log10
 
 
-def _free_at_1_m_db(frequency_mhz: Values) -> Array:
-    return np.asarray(20 * _log10(frequency_mhz) - 27.6)
+def _free_at_1_m_db(log_f: Array) -> Array:
+    return np.asarray(20 * log_f - 27.6)
 
 
 def _free_db(at_1_m_db: Values, distance_m2: Values, rise_m2: Values) -> Array:
@@ -73,14 +75,24 @@ def sakagami_db(
 
 def hata_mobile_db(frequency_mhz: Values, hm_m: Values) -> Array:
     """a(Hm), which is taken off the loss."""
-    log_f, hm = _log10(frequency_mhz), np.maximum(hm_m, 1)
-    a = (1.1 * log_f - 0.7) * np.minimum(10, hm) - (1.56 * log_f - 0.8)
-    return np.asarray(a + np.maximum(0, 20 * _log10(hm) - 20))
+    return _mobile_db(_log10(frequency_mhz), hm_m)
+
+
+def _mobile_db(log_f: Array, hm_m: Values) -> Array:
+    a = (1.1 * log_f - 0.7) * np.minimum(np.maximum(hm_m, 1.0), 10.0) - (1.56 * log_f - 0.8)
+    return np.asarray(a + 20 * _LOG_E * np.log(np.maximum(hm_m / 10, 1.0)))
 
 
 def hata_environment_db(frequency_mhz: Values, environment: Environment) -> Array:
     """What is taken off the urban loss."""
-    log_g = _log10(np.minimum(np.maximum(frequency_mhz, 150), 2000))
+    return _environment_db(_log_g(_log10(frequency_mhz)), environment)
+
+
+def _log_g(log_f: Array) -> Array:
+    return np.asarray(np.minimum(np.maximum(log_f, _LOG_150), _LOG_2000))
+
+
+def _environment_db(log_g: Array, environment: Environment) -> Array:
     if environment == "suburban":
         return np.asarray(2 * (log_g - _LOG_28) ** 2 + 5.4)
     return np.asarray((4.78 * log_g**2 - 18.33 * log_g + 40.94) * (environment == "open"))
@@ -95,16 +107,15 @@ def hata_curve(
 ) -> "HataCurve":
     """In the symbols of SM.2028. The offset joins the formula that holds from 100 m."""
     log_f, log_hb = _log10(frequency_mhz), _log10(np.maximum(hb_m, 1))
-    log_h = np.maximum(log_hb, _LOG_30)
-    log_g = np.minimum(np.maximum(log_f, _LOG_150), _LOG_2000)
+    log_h, log_g = np.maximum(log_hb, _LOG_30), _log_g(log_f)
     beyond = log_f - log_g
     k = np.where(
         frequency_mhz <= 1500, 69.6 + 26.2 * log_g + 20 * beyond, 46.3 + 33.9 * log_g + 10 * beyond
     )
-    urban_db = k - 13.82 * log_h - hata_mobile_db(frequency_mhz, hm_m) - 20 * (log_hb - log_h)
-    at_1_km_db = urban_db - hata_environment_db(frequency_mhz, environment) + offset_db
+    urban_db = k - 13.82 * log_h - _mobile_db(log_f, hm_m) - 20 * (log_hb - log_h)
+    at_1_km_db = urban_db - _environment_db(log_g, environment) + offset_db
     slope_db = 44.9 - 6.55 * log_h
-    free_at_1_m_db, rise_m2 = _free_at_1_m_db(frequency_mhz), (hb_m - hm_m) ** 2
+    free_at_1_m_db, rise_m2 = _free_at_1_m_db(log_f), (hb_m - hm_m) ** 2
     at_40_m_db = _free_db(free_at_1_m_db, 40.0**2, rise_m2)
     near_slope_db = (at_1_km_db - slope_db - at_40_m_db) / (-1 - _LOG_40_M)
     bend = 0.14 + 1.87e-4 * frequency_mhz + 1.07e-3 * hb_m
@@ -126,14 +137,14 @@ class HataCurve(NamedTuple):
         distance_m2 = distance_m * distance_m + 1e-12
         log_d = np.log(distance_m2) * (_LOG_E / 2) - 3
         powered = log_d
-        if log_d.max(initial=0) > _LOG_20_KM:
+        if np.count_nonzero(log_d > _LOG_20_KM):
             past = np.maximum(log_d - _LOG_20_KM, 1e-30)
             alpha_less_1 = self.bend * np.exp(0.8 * np.log(past))
             powered = log_d * np.exp(alpha_less_1 * np.log(past + _LOG_20_KM))
         loss_db = self.at_1_km_db + self.slope_db * powered
-        if log_d.min(initial=0) < -1:
+        if np.count_nonzero(near := log_d < -1):
             between_db = self.at_40_m_db + self.near_slope_db * (log_d - _LOG_40_M)
-            loss_db = np.where(log_d < -1, between_db * (log_d > _LOG_40_M), loss_db)
+            loss_db = np.where(near, between_db * (log_d > _LOG_40_M), loss_db)
         free_db = _free_db(self.free_at_1_m_db, distance_m2, self.rise_m2)
         return np.asarray(np.maximum(loss_db, free_db))
 
@@ -216,7 +227,7 @@ class PathModel:
             return hata_curve(frequency_mhz, hb_m, hm_m, self.environment, offset_db)
         return frequency_mhz, hb_m, hm_m, offset_db
 
-    def along(self, curve: Array, distance_m: Array) -> Array:
+    def along(self, curve: Array | Sequence[Values], distance_m: Array) -> Array:
         if self.name == "extended-hata":
             return HataCurve(*curve).loss_db(distance_m)
         frequency_mhz, hb_m, hm_m, offset_db = curve
