@@ -2,41 +2,46 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from itertools import compress, count
 from operator import is_not
+from typing import NamedTuple
 
 import numpy as np
 
 from framewarden.decide.interference_paths import Path as Path
 from framewarden.decide.interference_result import ABSENT, PATHS, Field, Live, Table
 from framewarden.decide.interference_result import StationInterference as StationInterference
-from framewarden.decide.interference_terms import APART, ENFORCE, Judge
-from framewarden.decide.sharing import Share, Sharing, claims_of
+from framewarden.decide.interference_terms import APART, ENFORCE, Judge, Terms
+from framewarden.decide.sharing import Share, Sharing, ends_towards, needed_loss_db
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.station import StationKey
 from framewarden.radio import coverage
 from framewarden.radio.arrays import Array, blocks
 from framewarden.radio.fleet import Fleet
-from framewarden.radio.links import BS_BS, Links
+from framewarden.radio.links import BS_BS, POINTS_A_LINK, Links
 from framewarden.radio.medium import Medium
 from framewarden.radio.spectrum import to_linear
 
 _OUTGOING = np.arange(PATHS) < 4  # four kinds outgoing, then four incoming
 _IS_OWN = np.array([_OUTGOING, ~_OUTGOING])[:, None]  # the transmitting end, then the receiving
 
-_KEEP_WORST_POINTS = {"frame", "policy", "service"}
-_KEEP_COVERAGE = _KEEP_WORST_POINTS | {"position", "antenna"}  # an outline turns with its antenna
+_KINDS = np.arange(PATHS) & 3
+_FEW = 100  # neighbours, below which a pass is mostly its fixed cost
+
+_KEEP_LOSSES = {"frame", "policy", "service"}
+_KEEP_COVERAGE = _KEEP_LOSSES | {"position", "antenna"}  # an outline turns with its antenna
 
 
-class _Stale(IntEnum):
-    """How much a change to a station spoils; each includes those before it."""
+class _Stale(NamedTuple):
+    """What a change to a station spoils."""
 
-    NOTHING = 0
-    TERMS = 1
-    WORST_POINTS = 2
-    COVERAGE = 3
+    terms: bool = True
+    losses: bool = True
+    coverage: bool = True
+
+
+_EVERYTHING, _NOTHING = _Stale(), _Stale(terms=False, losses=False, coverage=False)
 
 
 @dataclass(frozen=True)
@@ -111,8 +116,8 @@ class Assessor:
         stale = {}
         for slot, entry in changes.items():
             old, self._entries[slot] = self._entries[slot], entry
-            if (depth := _staleness(old, entry)) > _Stale.NOTHING:
-                stale[slot] = depth
+            if any(spoilt := _staleness(old, entry)):
+                stale[slot] = spoilt
         live = np.zeros((len(Live), len(self._entries)))
         live[:, : self._live.shape[1]] = self._live
         if changes:
@@ -126,61 +131,55 @@ class Assessor:
         present = {slot: entry for slot in stale if (entry := self._entries[slot]) is not None}
         if present:
             fleet.put(present)
-            coverage.draw(fleet, self._medium, [s for s in present if stale[s] == _Stale.COVERAGE])
-        for slot in stale.keys() - present.keys():
-            fleet.column("is_station")[slot] = 0
-        self._sharing.forget(set(stale), [slot for slot in stale if stale[slot] > _Stale.TERMS])
+            coverage.draw(fleet, self._medium, [slot for slot in present if stale[slot].coverage])
+        if gone := list(stale.keys() - present.keys()):
+            fleet.column("is_station")[gone] = 0
+        self._sharing.forget(
+            {slot for slot, spoilt in stale.items() if spoilt.terms},
+            {slot for slot, spoilt in stale.items() if spoilt.losses},
+        )
         theirs = [slot for slot in present if slot >= own]
-        moved = np.array([slot for slot in theirs if stale[slot] > _Stale.TERMS], np.intp)
-        retimed = np.array([slot for slot in theirs if stale[slot] == _Stale.TERMS], np.intp)
         for slot in range(own):
-            depth = stale.get(slot, _Stale.NOTHING)
-            self._tables[slot] = self._cleared(self._tables[slot], [*range(own), *stale])
-            self._solve(slot, self._order if depth > _Stale.TERMS else moved, search=True)
-            if depth <= _Stale.TERMS:
-                self._solve(slot, self._order if depth else retimed, search=False)
+            self._tables[slot] = _copied(self._tables[slot], len(self._entries), gone)
+            ours = stale.get(slot, _NOTHING)
+            groups: dict[tuple[bool, bool], list[int]] = {}
+            for other in self._order.tolist() if slot in stale else theirs:
+                spoilt = stale.get(other, _NOTHING)
+                work = ours.terms or spoilt.terms, ours.losses or spoilt.losses
+                groups.setdefault(work, []).append(other)
+            for (terms, losses), others in groups.items():
+                for rows in blocks(len(others), PATHS * POINTS_A_LINK):
+                    self._solve(slot, others[rows], terms=terms, losses=losses)
         self._sharing.begin_round()
         self._shares = [self._share(slot) for slot in range(own)]
 
-    def _cleared(self, old: Table, slots: list[int]) -> Table:
-        fields = np.empty((len(Field), len(self._entries), PATHS))
-        fields[:, : len(old.worst)] = old.fields
-        fields[:, slots] = ABSENT
-        return Table(fields, old.worst + [np.zeros(0)] * (len(self._entries) - len(old.worst)))
-
-    def _solve(self, own: int, others: Array, *, search: bool) -> None:
-        table = self._tables[own]
-        for rows in blocks(len(others), 50):
-            slots = others[rows]
-            size = PATHS * len(slots)
-            ends = np.where(_IS_OWN, own, slots[:, None]).reshape(2, size)
-            ends = np.concatenate([ends, [np.arange(size) & 3]])
-            wanted = self._sharing.wanted(search=search) if len(others) < 100 else {}
-            if wanted:  # each pass has a fixed cost, so what sharing will need rides along
-                ends = np.concatenate([ends, np.array(list(wanted)).T], axis=1)
-            links = Links(self._fleet, self._medium, *ends)
-            terms = self._judge.terms(links)
-            if search:
-                worst = links.worst()
-                loss_db = worst[0]
-                by_slot = worst[:, :size].T.reshape(len(slots), PATHS, -1)
-                for slot, points in zip(slots.tolist(), by_slot, strict=True):
-                    table.worst[slot] = points
-            else:
-                kept_db = [table.worst[slot][:, 0] for slot in slots.tolist()]
-                loss_db = np.concatenate([*kept_db, list(wanted.values())])
-            if wanted:
-                self._sharing.supply(
-                    wanted, claims_of(links, terms, loss_db)[size:], loss_db[size:]
-                )
-            watched = (terms.relation != APART) & (links.kind == BS_BS)
-            frames = np.where(watched, terms.room_ticks, np.inf), terms.collides & watched
-            du_db = terms.lossless_du_db + loss_db
-            fields = np.array([du_db, terms.target_db, terms.disposition, *frames])
-            # A fixed receiver has no handsets and sends nothing.
-            exists = np.logical_and(links.tx.is_station, links.rx.is_station + links.to_mast)
-            fields = np.where(exists, fields, ABSENT[:, 0])
-            table.fields[:, slots] = fields[:, :size].reshape(len(Field), -1, PATHS)
+    def _solve(self, own: int, others: list[int], *, terms: bool, losses: bool) -> None:
+        """Work out again the terms of these neighbours' paths, or their losses, or both."""
+        table, slots, size = self._tables[own], np.array(others), PATHS * len(others)
+        ends: Array = np.empty((3, len(others), PATHS), np.intp)
+        ends[:2], ends[2] = np.where(_IS_OWN, own, slots[:, None]), _KINDS
+        ends = ends.reshape(3, size)
+        # Each pass has a fixed cost, so what sharing will need rides along.
+        wanted = self._sharing.wanted(terms=terms, losses=losses) if len(others) < _FEW else {}
+        riders = (ends_towards(*each) for each in wanted.items())
+        links = Links(self._fleet, self._medium, *np.concatenate([ends, *riders], axis=1))
+        needed_db = loss_db = None
+        if terms:
+            found = self._judge.terms(links)
+            needed_db = needed_loss_db(links, found)[size:]
+            fields = _fields(links, found)[:, :size]
+            table.fields[Field.LOSSLESS_DU_DB :, slots] = fields.reshape(len(fields), -1, PATHS)
+        if losses:
+            worst = links.worst()
+            loss_db = worst[0, size:]
+            by_slot = worst[:, :size].T.copy().reshape(len(others), PATHS, -1)
+            for slot, points in zip(others, by_slot, strict=True):
+                table.worst[slot] = points
+        else:
+            by_slot = np.array([table.worst[slot] for slot in others])
+        lossless_du_db = table.fields[Field.LOSSLESS_DU_DB].take(slots, axis=0)
+        table.fields[Field.DU_DB, slots] = lossless_du_db + by_slot[..., 0]
+        self._sharing.supply(wanted, needed_db, loss_db)
 
     def _share(self, own: int) -> Share | None:
         fields = self._tables[own].fields
@@ -207,21 +206,40 @@ class Assessor:
         )
 
 
+def _copied(old: Table, size: int, gone: list[int]) -> Table:
+    """With no paths in any new slots, or in those that have gone."""
+    kept = len(old.worst)
+    fields = np.empty((len(Field), size, PATHS))
+    fields[:, :kept], fields[:, kept:] = old.fields, ABSENT
+    if gone:
+        fields[:, gone] = ABSENT
+    return Table(fields, old.worst + [np.zeros(0)] * (size - kept))
+
+
+def _fields(links: Links, terms: Terms) -> Array:
+    """Every Field but the first, which needs the loss."""
+    watched = (terms.relation != APART) & (links.kind == BS_BS)
+    frames = np.where(watched, terms.room_ticks, np.inf), terms.collides & watched
+    fields = np.array([terms.lossless_du_db, terms.target_db, terms.disposition, *frames])
+    # A fixed receiver has no handsets and sends nothing.
+    exists = np.logical_and(links.tx.is_station, links.rx.is_station + links.to_mast)
+    return np.where(exists, fields, ABSENT[Field.LOSSLESS_DU_DB :, 0])
+
+
 def _staleness(old: Neighbour | None, new: Neighbour | None) -> _Stale:
     if type(old) is not OnAir or type(new) is not OnAir:
-        return _Stale.COVERAGE
+        return _EVERYTHING
     before, after = old.station, new.station
     keys = {key for key, value in vars(before).items() if _differ(value, getattr(after, key, None))}
     if "antenna" in keys:
         unturned = vars(after.antenna) | {"azimuth_deg": before.antenna.azimuth_deg}
         if unturned != vars(before.antenna):
-            return _Stale.COVERAGE
+            return _EVERYTHING
     # The technology sets the handset's gain, and so the coverage.
     if keys - _KEEP_COVERAGE or before.frame.technology != after.frame.technology:
-        return _Stale.COVERAGE
-    if keys - _KEEP_WORST_POINTS:
-        return _Stale.WORST_POINTS
-    return _Stale.TERMS if keys or old.timing_bound_ns != new.timing_bound_ns else _Stale.NOTHING
+        return _EVERYTHING
+    terms = bool(keys - {"antenna"}) or old.timing_bound_ns != new.timing_bound_ns
+    return _Stale(terms, losses=bool(keys - _KEEP_LOSSES), coverage=False)
 
 
 def _differ(a: object, b: object) -> bool:

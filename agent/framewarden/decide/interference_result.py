@@ -25,13 +25,14 @@ class Field(IntEnum):
     """What is kept of each path, at licensed power."""
 
     DU_DB = 0
-    TARGET_DB = 1
-    DISPOSITION = 2
-    ROOM_TICKS = 3
-    COLLIDES = 4
+    LOSSLESS_DU_DB = 1
+    TARGET_DB = 2
+    DISPOSITION = 3
+    ROOM_TICKS = 4
+    COLLIDES = 5
 
 
-ABSENT = np.array([np.inf, 0, REPORT, np.inf, 0])[:, None, None]
+ABSENT = np.array([np.inf, np.inf, 0, REPORT, np.inf, 0])[:, None, None]
 
 
 class Table(NamedTuple):
