@@ -40,9 +40,10 @@ def test_local_5g_below_4800_mhz_is_for_indoors():
     assert not licence_problems(farm(carrier={"centre_mhz": 4810}), 40, rules)
 
 
-def test_the_limit_caps_a_licence_that_says_more():
+def test_a_licence_beyond_the_rulebook_is_a_problem_but_no_cut():
     found = assess(site().conditions, [on_air(farm(carrier={"power_dbm": 50}))], [])
-    assert found.stations["farm"].power_cap_dbm == pytest.approx(46.02, abs=0.01)
+    assert found.stations["farm"].power_cap_dbm == 50
+    assert "40 W" in licence_problems(farm(carrier={"power_dbm": 50}), 50, BWA)[0]
 
 
 def test_a_channel_outside_the_band_is_noted():

@@ -9,7 +9,6 @@ import numpy as np
 
 from framewarden.decide.interference_paths import DIRECTIONS, SLACK_DB, Path, build_paths
 from framewarden.decide.interference_terms import REPORT
-from framewarden.decide.licence import licence_limit_dbm
 from framewarden.decide.sharing import Share
 from framewarden.model.conditions import Conditions, Direction
 from framewarden.model.on_air import Neighbour, OnAir
@@ -68,11 +67,7 @@ class StationInterference:
         on_air = entries[own]
         assert isinstance(on_air, OnAir)
         self.on_air = on_air
-        cap_dbm = on_air.station.carrier.power_dbm - (share.cut_db if share else 0)
-        limit_dbm = licence_limit_dbm(on_air.station, conditions.rulebook)
-        if limit_dbm is not None and round(cap_dbm, 2) > round(limit_dbm, 2):
-            cap_dbm, share = limit_dbm, None
-        self.power_cap_dbm = cap_dbm
+        self.power_cap_dbm = on_air.station.carrier.power_dbm - (share.cut_db if share else 0)
         self.share = share  # of the allowance that sets the cap
         self._conditions, self._own, self._entries, self._order = conditions, own, entries, order
         self._table, self._live = table, live
