@@ -115,3 +115,13 @@ def test_no_warning_where_the_cap_does_not_rest_on_k1(cli, tmp_path, corrections
     stations = [farm_data(corrections=corrections)]
     path = write_site(tmp_path / "s.yaml", stations=stations, neighbours=[neighbour])
     assert cli("check", path, "--json", "--no-remedies").json["stations"][0]["notes"] == []
+
+
+@pytest.mark.parametrize("indoor", [False, True])
+def test_handsets_stand_at_the_edge_of_the_licensing_area(cli, tmp_path, indoor):
+    station = farm_data(indoor=indoor, coverage_radius_m=None)
+    site = write_site(tmp_path / "s.yaml", stations=[station])
+    range_m = cli("area", site, "--json").json["stations"][0]["coverage"]["max_range_m"]
+    paths = cli("check", site, "--json", "--no-remedies").json["paths"]
+    (path,) = (p for p in paths if (p["kind"], p["direction"]) == ("ue-bs", "outgoing"))
+    assert path["mast_distance_m"] - path["distance_m"] == pytest.approx(range_m, rel=0.005)

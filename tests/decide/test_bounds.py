@@ -48,7 +48,7 @@ def cap_dbm(neighbour, site=SITE):
         {"frame": {"technology": "wimax"}, "carrier": {"centre_mhz": 2587, "bandwidth_mhz": 10}},
         {"frame": NR_LATE | {"offset_ts": 59872 + 3 * 30720}},
         {"frame": {"config": 1}},
-        {"indoor": True, "coverage_radius_m": None, "carrier": {"power_dbm": 5}},
+        {"indoor": True, "coverage_radius_m": None},
         {"policy": {"du_target_db": 5, "tolerance_ns": 3000, "accepted_patterns": [LTE_2]}},
         {"policy": {"accepted_patterns": [LTE_0, LTE_2]}},
         {"policy": {"accepted_patterns": [NR_LATE], "offset_ts": 59872 + 3 * 30720}},
@@ -73,12 +73,6 @@ def test_the_numata_cap_is_that_of_the_site_file():
         ({"antenna": {"height_m": 900}}, {"antenna": {"height_m": 200}}, "900 m is over 200 m"),
         ({"airborne_handset_height_m": 900}, {"airborne_handset_height_m": 150}, "airborne"),
         ({"service": "imperial"}, {"service": "self-operated"}, "'imperial' is unknown"),
-        ({"indoor": True}, {"indoor": True, "coverage_radius_m": 1000}, "indoor"),
-        (
-            {"indoor": True, "coverage_radius_m": None},
-            {"indoor": True, "coverage_radius_m": 1000},
-            "indoor",
-        ),
     ],
 )
 def test_a_claim_beyond_the_rules_is_clamped(claim, taken, text):
@@ -95,6 +89,13 @@ def test_power_is_clamped_before_it_can_justify_a_coverage():
     # The published 2.4 km at 42 dBm, at 35.2 dB a decade
     expected_m = 1.25 * 2400 * 10 ** (4.02 / 35.2)
     assert bounded.on_air.station.coverage_radius_m == pytest.approx(expected_m, rel=0.02)
+
+
+def test_an_indoor_station_cannot_claim_the_coverage_of_an_outdoor_one():
+    bounded = bound(indoor=True)
+    expected_m = 1.25 * 2400 * 10 ** (-15.28 / 35.2)
+    assert bounded.on_air.station.coverage_radius_m == pytest.approx(expected_m, rel=0.02)
+    assert len(bounded.clamped) == 1 and "coverage radius" in bounded.clamped[0]
 
 
 def test_a_small_station_cannot_claim_to_cover_our_mast():

@@ -19,13 +19,11 @@ from framewarden.radio.arrays import Array, Values, outermost_m
 from framewarden.radio.coverage import coverage_budget_db
 from framewarden.radio.geodesy import distance_and_bearing, moved
 from framewarden.radio.medium import Medium
-from framewarden.radio.propagation import PathModel
 
 T = TypeVar("T")
 
 _ROUNDING = 0.05  # 46.02 dBm is 40 W, and a licence says either
 _UNPINNED = PinnedOperator()
-_FREE_SPACE = PathModel("free-space")
 
 
 @dataclass(frozen=True)
@@ -180,11 +178,6 @@ class Bounds:
     ) -> float | None:
         vouched_m = (listed.coverage_radius_m or 0) if listed else 0
         radius_m = station.coverage_radius_m
-        if station.indoor:
-            # Indoors the method uses free space, in which a few watts would cover a county.
-            reach_m = radius_m or round(self._range_m(station))
-            limit_m = clamp("indoor coverage", reach_m, "m", plausible.indoor_coverage_m, vouched_m)
-            return limit_m if limit_m < reach_m else radius_m
         if (
             radius_m is None
             or self._shortfall_db(station, radius_m / plausible.coverage_ratio) <= 0
@@ -198,9 +191,8 @@ class Bounds:
 
     def _shortfall_db(self, station: Station, distance_m: Values) -> Array:
         """How far below coverage a handset is there, at peak gain whatever the pattern."""
-        model = _FREE_SPACE if station.indoor else self._model
         heights_m = station.antenna.height_m, self._rules.handset.height_m
-        loss_db = model.loss_db(station.carrier.centre_mhz, distance_m, *heights_m)
+        loss_db = self._model.loss_db(station.carrier.centre_mhz, distance_m, *heights_m)
         return loss_db - coverage_budget_db(station, self._rules)
 
 

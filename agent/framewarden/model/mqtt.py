@@ -68,7 +68,6 @@ class Plausibility(Model):
     height_m: float = Field(default=200, gt=0, le=1000)  # the end of Extended Hata's range
     airborne_handset_height_m: float = Field(default=150, ge=0, le=1000)  # 0: on the ground
     coverage_ratio: float = Field(default=1.25, ge=1, le=100)  # of the computed range
-    indoor_coverage_m: float = Field(default=1000, ge=1, le=100_000)
     gain_dbi: float = Field(default=30, ge=0, le=70)
     power_dbm: float = Field(default=56, ge=0, le=80)
 

@@ -13,7 +13,7 @@ from framewarden.radio.antenna import interpolated, part_way
 from framewarden.radio.arrays import Array, blocks, outermost_m
 from framewarden.radio.fleet import OUTLINE_POINTS, Fleet
 from framewarden.radio.geodesy import distance_and_bearing
-from framewarden.radio.medium import FREE_SPACE_DB, Medium
+from framewarden.radio.medium import Medium
 
 _NEAREST_M = 10.0
 _LADDER_M = np.geomspace(_NEAREST_M, 100_000, 33, dtype=np.float32)
@@ -85,7 +85,7 @@ def _ranges_m(
         [coverage_budget_db(s, fleet.rules) for s in stations if isinstance(s, Station)]
     )
     model = medium.coverage_model
-    curve = model.curve(ends.centre_mhz, ends.height_m, height_m, ends.indoor * FREE_SPACE_DB)
+    curve = model.curve(ends.centre_mhz, ends.height_m, height_m, 0)
     rows = *ends.antenna, *curve, ends.height_m - height_m, budget_db.squeeze()
     block = np.array(rows, np.float32)
     if len(slots) > 1:  # one station's scalars are quicker as they are
