@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 from tests.support.machine import EXAMPLES
@@ -23,3 +27,13 @@ def test_a_path_that_cannot_exist_gets_one_message(cli, tmp_path, command, name)
     assert outcome.status == 2
     (message,) = outcome.err.splitlines()
     assert name in message
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full on this system")
+def test_a_full_disk_is_not_taken_for_a_violation():
+    program = "from framewarden.cli.main import main; main()"
+    command = [sys.executable, "-c", program, "study", EXAMPLES / "study-vhf.yaml", "--json"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "standard output cannot be written" in done.stderr

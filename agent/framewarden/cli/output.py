@@ -1,8 +1,11 @@
 """Printing results."""
 
 import json
+import os
 import sys
 from typing import TYPE_CHECKING
+
+from framewarden.model.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -10,7 +13,14 @@ if TYPE_CHECKING:
 
 def print_json(document: object) -> None:
     escape = (sys.stdout.encoding or "").lower() != "utf-8"
-    print(json.dumps(document, indent=2, ensure_ascii=escape, allow_nan=False))
+    try:
+        print(json.dumps(document, indent=2, ensure_ascii=escape, allow_nan=False), flush=True)
+    except BrokenPipeError:
+        raise  # the reader has had enough, which needs no message
+    except OSError as error:
+        # Python would flush what is left on its way out, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
 def console() -> "Console":
