@@ -21,12 +21,15 @@ class FakeStation:
     reachable: bool = True
     power_writes: str = "apply"  # or ignore, queue, refuse
     rf_writes: str = "apply"
+    frame: dict = field(default_factory=dict)
     queue: list = field(default_factory=list)
 
     def read(self):
         if not self.reachable:
             return None
-        return Reading(power_dbm=self.power_dbm, rf_on=self.rf_on, controls=self.controls)
+        return Reading(
+            power_dbm=self.power_dbm, rf_on=self.rf_on, frame=self.frame, controls=self.controls
+        )
 
     def write(self, action):
         manner = self.rf_writes if action.power_dbm is None else self.power_writes

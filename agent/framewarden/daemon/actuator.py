@@ -14,6 +14,7 @@ from framewarden.model.enforcement import EnforcementSettings
 
 log = logging.getLogger(__name__)
 
+CUSTODY_KEY = "custody/"
 WRITE_OUTCOMES = ("accepted", "queued", "needs-reboot", "refused", "unanswered")
 
 
@@ -22,7 +23,7 @@ class Actuator:
 
     def __init__(self, station: str, recorder: Recorder) -> None:
         self._station, self._recorder = station, recorder
-        self._key = f"custody/{station}"
+        self._key = CUSTODY_KEY + station
         self.state = State(custody=recorder.recall(self._key, Custody) or Custody())
         self.decision = Decision(self.state)
         self.writes = dict.fromkeys(WRITE_OUTCOMES, 0)
@@ -41,6 +42,12 @@ class Actuator:
         if decision.confirmed:
             self.last_write_problem = None
             self._tell("confirmed", f"{decision.confirmed.label}: read back from the station")
+        if decision.adopted_dbm is not None:
+            self._tell(
+                "set-by-others",
+                f"somebody or a reboot set the power to {decision.adopted_dbm:.1f} dBm; "
+                f"the earlier {before.custody.original_dbm:.1f} dBm will not be restored",
+            )
         newly_withheld = decision.withheld if decision.withheld != self.decision.withheld else None
         if action := decision.action or newly_withheld:
             reason, inputs = grounds(action)
@@ -65,7 +72,7 @@ class Actuator:
         detail = ""
         try:
             if action.power_dbm is None:
-                outcome = await driver.set_rf(action.kind == "rf-on")
+                outcome = await driver.set_rf(action.kind == "rf-on", self.state.custody.cells_on)
             else:
                 outcome = await driver.set_power(action.power_dbm)
         except WriteRefused as error:

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,15 +51,30 @@ class Journal:
     def __init__(self, path: Path, max_bytes: int) -> None:
         self.max_bytes = max_bytes
         self._staged: dict[int, tuple[BaseModel, int]] = {}  # by id(), which the reference pins
-        self._db = sqlite3.connect(path, timeout=1)
+        self._path, self._db = path, sqlite3.connect(path, timeout=1)
         try:
             self._prepare(path)
         except BaseException:
             self._db.close()
             raise
+        self._left_as = self._fingerprint()
+
+    @property
+    def disturbed(self) -> bool:
+        """SQLite goes on writing to a file that has been deleted or overwritten under it."""
+        return self._fingerprint() != self._left_as
+
+    def _fingerprint(self) -> list[tuple[int, int, int]]:
+        marks = []
+        for path in self._path, _wal_of(self._path):
+            with suppress(FileNotFoundError):
+                found = path.stat()
+                marks.append((found.st_ino, found.st_size, found.st_mtime_ns))
+        return marks
 
     def _prepare(self, path: Path) -> None:
-        if _version(self._db, path) == 0:
+        self.is_new = _version(self._db, path) == 0
+        if self.is_new:
             self._db.executescript(_SCHEMA)
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = FULL")  # an intent must survive a power cut too
@@ -96,6 +111,7 @@ class Journal:
             self._db.executemany("REPLACE INTO memory VALUES (?, ?)", memory.items())
             self._prune()
         self._staged, self._last_decision = staged, last_decision
+        self._left_as = self._fingerprint()
 
     def _stage(self, inputs: Inputs) -> dict[int, tuple[BaseModel, int]]:
         staged = {}
@@ -186,11 +202,29 @@ def _reading(path: Path) -> Iterator[sqlite3.Connection]:
     if not path.exists():
         raise UnreadableJournal(f"{path}: no journal yet; `framewarden run` makes it")
     try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as db:
-            _version(db, path)
+        with closing(_open_to_read(path)) as db:
             yield db
-    except (sqlite3.Error, ValueError) as error:
+    except (sqlite3.Error, OSError, ValueError) as error:
         raise UnreadableJournal(f"{path}: the journal cannot be read: {error}") from None
+
+
+def _open_to_read(path: Path, options: str = "mode=ro") -> sqlite3.Connection:
+    db = sqlite3.connect(f"{path.absolute().as_uri()}?{options}", uri=True)
+    try:
+        _version(db, path)
+    except BaseException as error:
+        db.close()
+        # To read, SQLite makes an index file, which a full or read-only disk refuses. With an
+        # empty log there is nothing to index: the main file holds it all.
+        blocked = isinstance(error, sqlite3.OperationalError) and options == "mode=ro"
+        if blocked and not (_wal_of(path).exists() and _wal_of(path).stat().st_size):
+            return _open_to_read(path, "immutable=1")
+        raise
+    return db
+
+
+def _wal_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}-wal")
 
 
 def _version(db: sqlite3.Connection, path: Path) -> int:

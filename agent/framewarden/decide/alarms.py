@@ -1,6 +1,6 @@
 """A station's alarms in words: the value, the limit, who is affected and what to do."""
 
-from framewarden.decide.custody import Action
+from framewarden.decide.custody import Action, Custody
 from framewarden.decide.enforcement import Decision
 from framewarden.decide.interference import StationInterference
 from framewarden.decide.interference_paths import floor_dbm
@@ -82,18 +82,27 @@ def enforcement_alarms(station: str, decision: Decision, write_problem: str | No
     failure = decision.failure
     if failure and write_problem:
         failure += f"; the last write: {write_problem}"
-    custody, cut = decision.state.custody, None
-    original_dbm, seen_dbm = custody.original_dbm, custody.seen_dbm
-    if custody.switched_off and not any(a.kind == "rf-off" for a in custody.unconfirmed):
-        cut = "framewarden has switched RF off"
-    elif original_dbm is not None and seen_dbm is not None and seen_dbm < original_dbm:
-        cut = f"framewarden has cut power from {original_dbm:.1f} to {seen_dbm:.1f} dBm"
+    cut = cut_text(decision.state.custody, unseen=decision.unseen)
     withheld = f"enforcement would {decision.withheld.label}" if decision.withheld else None
     return [
         *_alarm("power_not_applied", station, failure),
         *_alarm("power_cut", station, cut),
         *_alarm("action_withheld", station, withheld),
     ]
+
+
+def cut_text(custody: Custody, *, unseen: bool) -> str | None:
+    """What stands of our writes. A station that is `unseen` may have taken one not read back."""
+    original_dbm, seen_dbm = custody.original_dbm, custody.seen_dbm
+    was = "" if original_dbm is None else f"; it was at {original_dbm:.1f} dBm"
+    awaited = [action for action in custody.unconfirmed if action.kind in ("cut", "rf-off")]
+    if custody.switched_off and not any(action.kind == "rf-off" for action in awaited):
+        return f"framewarden has switched RF off{was}"
+    if unseen and awaited:
+        return f"framewarden told it to {awaited[-1].label}, and has not seen it since{was}"
+    if original_dbm is not None and seen_dbm is not None and seen_dbm < original_dbm:
+        return f"framewarden has cut power from {original_dbm:.1f} to {seen_dbm:.1f} dBm"
+    return None
 
 
 def hold_alarms(station: str, reason: str) -> list[Alarm]:

@@ -1,14 +1,18 @@
 """What we have changed on a station, and telling our own writes from other people's."""
 
+import math
 from typing import Literal
 
+from pydantic import Field
+
 from framewarden.model.base import Model
-from framewarden.model.reading import PowerSteps, Reading
+from framewarden.model.reading import CellsOn, PowerSteps, Reading
 
 ActionKind = Literal["cut", "restore", "rf-off", "rf-on"]
 
 _MAX_UNCONFIRMED = 8
 _MAX_READ_BACK_ERROR_DB = 0.2
+_COARSEST_STEP_DB = 3
 
 
 class Action(Model):
@@ -33,7 +37,14 @@ class Custody(Model):
     original_dbm: float | None = None  # the operator's setting, while ours stands in its place
     seen_dbm: float | None = None  # the last power that we could account for
     switched_off: bool = False  # by us
+    seen_off: bool = False  # and that was read back, so no later refusal disproves it
+    cells_on: CellsOn = Field(default_factory=dict)  # as we switched off: only these come back
     unconfirmed: tuple[Action, ...] = ()  # oldest first; a queued write may yet land
+    reported: tuple[str, ...] = ()  # what the station told us as we cut it, and may have caused it
+
+    @property
+    def is_cut(self) -> bool:
+        return self.original_dbm is not None or self.switched_off
 
 
 def same_power(a_dbm: float | None, b_dbm: float | None, steps: PowerSteps | None) -> bool:
@@ -46,12 +57,15 @@ def same_power(a_dbm: float | None, b_dbm: float | None, steps: PowerSteps | Non
 def intend(custody: Custody, action: Action, reading: Reading) -> Custody:
     earlier = tuple(other for other in custody.unconfirmed if other != action)
     changes: dict[str, object] = {"unconfirmed": (*earlier, action)[-_MAX_UNCONFIRMED:]}
+    if action.kind in ("cut", "rf-off"):
+        changes["reported"] = tuple(sorted({*custody.reported, *_reported(reading)}))
     # Some devices go off by losing their power setting, so that is remembered too.
     if action.kind in ("cut", "rf-off") and custody.original_dbm is None:
         changes |= {"original_dbm": reading.power_dbm, "seen_dbm": reading.power_dbm}
     # Unless we saw it on, it may be its operator who has it off.
     if action.kind == "rf-off" and (reading.rf_on or reading.controls.refuses_needless_stop):
-        changes["switched_off"] = True
+        earlier_cells = custody.cells_on if custody.switched_off else {}
+        changes |= {"switched_off": True, "cells_on": earlier_cells | reading.cells_on}
     if action.kind == "rf-on" and reading.power_dbm is None:
         changes["seen_dbm"] = None  # whatever it comes back at is our doing
     return custody.model_copy(update=changes)
@@ -62,7 +76,7 @@ def abandon(custody: Custody, action: Action) -> Custody:
     if action not in custody.unconfirmed:
         return custody
     left = tuple(other for other in custody.unconfirmed if other != action)
-    switched_off = custody.switched_off and action.kind != "rf-off"
+    switched_off = custody.switched_off and (custody.seen_off or action.kind != "rf-off")
     return custody.model_copy(update={"unconfirmed": left, "switched_off": switched_off})
 
 
@@ -81,9 +95,40 @@ def read_back(custody: Custody, reading: Reading) -> tuple[Custody, Action | Non
         if is_power or (custody.seen_dbm is None and custody.original_dbm is not None):
             changes["seen_dbm"] = reading.power_dbm
         if action.kind == "rf-on" and not any(other.kind == "rf-off" for other in left):
-            changes["switched_off"] = False
+            changes |= {"switched_off": False, "seen_off": False}
+        if action.kind == "rf-off":
+            changes["seen_off"] = custody.switched_off
         return custody.model_copy(update=changes), action
     return custody, None
+
+
+def follow_write(custody: Custody, reading: Reading) -> Custody:
+    """For just after a write: a device may round it, clamp it, or take it in stages."""
+    asked = [action.power_dbm for action in custody.unconfirmed if action.power_dbm is not None]
+    seen_dbm, power_dbm = custody.seen_dbm, reading.power_dbm
+    if not asked or seen_dbm is None or power_dbm is None:
+        return custody
+    farthest_dbm = asked[-1] + math.copysign(_COARSEST_STEP_DB, asked[-1] - seen_dbm)
+    on_the_way = min(seen_dbm, farthest_dbm) <= power_dbm <= max(seen_dbm, farthest_dbm)
+    if on_the_way and _power_is_foreign(custody, reading):
+        return custody.model_copy(update={"seen_dbm": power_dbm})
+    return custody
+
+
+def without_placeholder(custody: Custody, reading: Reading) -> Reading:
+    """A station that is booting may show RF off at 0 dBm, which is nobody's setting."""
+    blank = reading.rf_on is False and reading.power_dbm == 0
+    ours = any(action.power_dbm == 0 for action in custody.unconfirmed)
+    if blank and not ours and not custody.switched_off and _power_is_foreign(custody, reading):
+        return reading.model_copy(update={"power_dbm": None})
+    return reading
+
+
+def out_of_sight(custody: Custody, reading: Reading) -> list[str]:
+    """The site file fills a gap in a reading, so a fault that is no longer reported looks gone."""
+    if reading.rf_on is False and not reading.problems:  # some say less while they are off
+        return []
+    return sorted(set(custody.reported) - _reported(reading))
 
 
 def changed_by_others(custody: Custody, reading: Reading) -> bool:
@@ -99,11 +144,23 @@ def accept_change(custody: Custody, reading: Reading) -> Custody:
         original_dbm = min(custody.original_dbm, reading.power_dbm)
         changes |= {"original_dbm": original_dbm, "seen_dbm": reading.power_dbm}
     if _rf_is_foreign(custody, reading):
-        changes["switched_off"] = False
+        changes |= {"switched_off": False, "seen_off": False}
     return custody.model_copy(update=changes)
 
 
+def adopted_dbm(before: Custody, after: Custody, reading: Reading) -> float | None:
+    """The lower setting that one step has accepted in place of the original, if any."""
+    if before.original_dbm is None or after.original_dbm == before.original_dbm:
+        return None
+    ours = any(action.shows_in(reading) for action in before.unconfirmed if action.kind != "rf-off")
+    if ours or reading.power_dbm is None or not _power_is_foreign(before, reading):
+        return None
+    return reading.power_dbm if reading.power_dbm < before.original_dbm else None
+
+
 def release_if_restored(custody: Custody, reading: Reading, licensed_dbm: float) -> Custody:
+    if not custody.is_cut and (custody.reported or custody.cells_on):
+        return Custody(unconfirmed=custody.unconfirmed)
     if custody.original_dbm is None or custody.seen_dbm is None or custody.switched_off:
         return custody
     if any(action.power_dbm is not None for action in custody.unconfirmed):
@@ -113,8 +170,21 @@ def release_if_restored(custody: Custody, reading: Reading, licensed_dbm: float)
     if home_dbm is None:
         home_dbm = custody.original_dbm
     if custody.seen_dbm > home_dbm or same_power(custody.seen_dbm, home_dbm, steps):
-        return custody.model_copy(update={"original_dbm": None, "seen_dbm": None})
+        return Custody(unconfirmed=custody.unconfirmed)
     return custody
+
+
+def _reported(reading: Reading) -> set[str]:
+    frame = reading.frame
+    values = {
+        "frequency": reading.centre_mhz,
+        "bandwidth": reading.bandwidth_mhz,
+        "azimuth": reading.azimuth_deg,
+        "frame offset": frame.get("offset_ts"),
+        "TDD pattern": frame.get("slots", frame.get("config")),
+        "special subframe": frame.get("slots", frame.get("special_subframe")),
+    }
+    return {name for name, value in values.items() if value is not None}
 
 
 def _power_is_foreign(custody: Custody, reading: Reading) -> bool:

@@ -13,6 +13,7 @@ from framewarden.model.enforcement import DEBOUNCE_WINDOW_POLLS, EnforcementSett
 from framewarden.model.reading import Reading
 
 _NOISE_DB = 1e-6
+_PROGRESS_DB = 1  # more than a measured power jitters
 _RF_OFF = Action(kind="rf-off")
 # Longer than any driver lets a queued write live.
 _UNCONFIRMED_LIFE_S = 900
@@ -40,6 +41,10 @@ class State:
     attempted: ActionKind | None = None
     attempts: int = 0
     last_attempt_s: float | None = None
+    just_wrote: bool = False  # no reading has come since
+    fell_back: bool = False  # to a cut, since the last attempt to switch RF off
+    undone: int = 0  # cuts that others undid, each within `rest_s` of the last
+    undone_at_s: float = 0
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class Decision:
     withheld: Action | None = None  # what observe mode or a hold kept us from doing
     failure: str | None = None  # why the station is not where it should be
     unsettled: bool = False  # another poll soon would decide something
+    adopted_dbm: float | None = None  # another's setting has replaced the original
+    unseen: bool = False  # there was no reading
 
 
 def step(state: State, situation: Situation, settings: EnforcementSettings) -> Decision:
@@ -58,16 +65,21 @@ def step(state: State, situation: Situation, settings: EnforcementSettings) -> D
         need = _need_unseen(situation)
         if need:  # so that the first reading to come is acted on
             state = _convinced(state, settings)
-        failure = need and f"{need}, but the station cannot be read or written"
-        return Decision(_unhealthy(state), failure=failure if situation.mode == "enforce" else None)
-    confirmed = None
+        failure = None
+        if need and situation.mode == "enforce":
+            failure = f"{need}, but the station cannot be read or written"
+        return Decision(_unhealthy(state), failure=failure, unsettled=bool(failure), unseen=True)
+    reading = custodies.without_placeholder(state.custody, reading)
+    before, confirmed = state.custody, None
     if situation.polled:
         state, confirmed = _account_for(state, reading, situation, settings)
     if _in_breach(reading, situation):
         decision = _protect(_unhealthy(state), reading, situation, settings)
     else:
         decision = _relax(state, reading, situation, settings)
-    return replace(decision, confirmed=confirmed)
+    failure = decision.failure or _contested(decision.state, situation, settings)
+    adopted_dbm = custodies.adopted_dbm(before, decision.state.custody, reading)
+    return replace(decision, confirmed=confirmed, failure=failure, adopted_dbm=adopted_dbm)
 
 
 def stop_trying(state: State, settings: EnforcementSettings) -> State:
@@ -76,7 +88,7 @@ def stop_trying(state: State, settings: EnforcementSettings) -> State:
 
 
 def refused(state: State, action: Action) -> State:
-    return replace(state, custody=custodies.abandon(state.custody, action))
+    return replace(state, custody=custodies.abandon(state.custody, action), just_wrote=False)
 
 
 def _account_for(
@@ -88,17 +100,41 @@ def _account_for(
         breaches = ()
     if confirmed and confirmed.kind == state.attempted:
         state = replace(state, attempted=None, attempts=0)
+    if state.just_wrote or (state.attempts and not _used_up(state, situation, settings)):
+        was_dbm, custody = custody.seen_dbm, custodies.follow_write(custody, reading)
+        moved_db = abs((custody.seen_dbm or 0) - (was_dbm or 0))
+        if moved_db >= _PROGRESS_DB and state.attempted in ("cut", "restore"):
+            state = replace(state, attempts=1)
     if custody.unconfirmed and state.last_attempt_s is None:  # left by the last process
         state = replace(state, last_attempt_s=situation.now_s)
     if custody.unconfirmed and _waited(state, situation, _UNCONFIRMED_LIFE_S):
         custody = custody.model_copy(update={"unconfirmed": ()})
     foreign_polls = state.foreign_polls + 1 if custodies.changed_by_others(custody, reading) else 0
     if foreign_polls >= settings.confirm_polls:
+        state = _count_undoing(state, situation, settings) if breaches[-1] else state
         custody, foreign_polls = custodies.accept_change(custody, reading), 0
     if not _over_cap(reading, situation) or custody.seen_dbm == custody.original_dbm:
         custody = custodies.release_if_restored(custody, reading, situation.licensed_dbm)
-    state = replace(state, custody=custody, recent_breaches=breaches, foreign_polls=foreign_polls)
-    return state, confirmed
+    return replace(
+        state,
+        custody=custody,
+        recent_breaches=breaches,
+        foreign_polls=foreign_polls,
+        just_wrote=False,
+    ), confirmed
+
+
+def _count_undoing(state: State, situation: Situation, settings: EnforcementSettings) -> State:
+    earlier = state.undone if situation.now_s - state.undone_at_s < settings.rest_s else 0
+    return replace(state, undone=earlier + 1, undone_at_s=situation.now_s)
+
+
+def _contested(state: State, situation: Situation, settings: EnforcementSettings) -> str | None:
+    """Each cut is read back, and yet the neighbour is hit between them."""
+    lately = situation.now_s - state.undone_at_s < settings.rest_s
+    if lately and state.undone >= max(2, settings.attempts) and situation.mode == "enforce":
+        return f"somebody or something has undone the cut {state.undone} times running"
+    return None
 
 
 def _power_dbm(reading: Reading, situation: Situation) -> float:
@@ -141,7 +177,22 @@ def _protect(
     if action is None:
         return Decision(state, failure=failure)
     decision = _attempt(state, action, reading, situation, settings)
+    rf_off_failed = action.kind == "rf-off" and decision.failure and not decision.action
+    if rf_off_failed and not state.fell_back and (cut := _next_best(reading, situation)):
+        state = replace(_intend(state, cut, reading), fell_back=True)
+        return replace(decision, state=state, action=cut)
     return replace(decision, failure=decision.failure or failure)
+
+
+def _next_best(reading: Reading, situation: Situation) -> Action | None:
+    """For a station that is still on the air, though it should be off."""
+    steps, power_dbm = reading.controls.power, reading.power_dbm
+    if not situation.must_be_off and (cut := _cut(reading, situation)):
+        return cut
+    if steps is None or power_dbm is None or power_dbm <= steps.min_dbm:
+        return None
+    lowest = Action(kind="cut", power_dbm=steps.min_dbm)
+    return None if lowest.shows_in(reading) else lowest
 
 
 def _protection(
@@ -173,10 +224,7 @@ def _protection(
     else:
         need = f"the cap is {situation.cap_dbm:.1f} dBm, but power cannot be set from here"
     failure = f"{need} ({controls.note})" if controls.note else need
-    power_dbm = _power_dbm(reading, situation)
-    if steps and power_dbm > steps.min_dbm and not same_power(power_dbm, steps.min_dbm, steps):
-        return Action(kind="cut", power_dbm=steps.min_dbm), failure
-    return None, failure
+    return _next_best(reading, situation), failure
 
 
 def _relax(
@@ -192,6 +240,9 @@ def _relax(
         state.custody, situation.cap_dbm, reading, situation, settings
     ):
         return Decision(_unhealthy(state), failure=_stranded(state.custody, reading, situation))
+    if missing := custodies.out_of_sight(state.custody, reading):
+        failure = f"the cut stays, as the station no longer reports its {' or '.join(missing)}"
+        return Decision(_unhealthy(state), failure=failure)
     since_s, cap_dbm = state.healthy_since_s, state.healthy_cap_dbm
     if since_s is None or cap_dbm is None:
         since_s, cap_dbm = situation.now_s, situation.cap_dbm
@@ -255,18 +306,22 @@ def _attempt(
     wait_s = settings.rest_s if attempts >= settings.attempts else settings.retry_after_s
     if attempts and not _waited(state, situation, wait_s):
         return Decision(state, failure=failure, unsettled=failure is None)
-    custody = state.custody
-    if state.foreign_polls:  # our write is about to hide the change
-        custody = custodies.accept_change(custody, reading)
     state = replace(
-        state,
-        custody=custodies.intend(custody, action, reading),
-        foreign_polls=0,
+        _intend(state, action, reading),
         attempted=action.kind,
         attempts=attempts + 1,
         last_attempt_s=situation.now_s,
+        fell_back=False,
     )
     return Decision(state, action=action, failure=failure)
+
+
+def _intend(state: State, action: Action, reading: Reading) -> State:
+    custody = state.custody
+    if state.foreign_polls:  # our write is about to hide the change
+        custody = custodies.accept_change(custody, reading)
+    custody = custodies.intend(custody, action, reading)
+    return replace(state, custody=custody, foreign_polls=0, just_wrote=True)
 
 
 def _used_up(state: State, situation: Situation, settings: EnforcementSettings) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Literal, Protocol
 
-from framewarden.model.reading import Reading
+from framewarden.model.reading import CellsOn, Reading
 
 # None of these proves that a write took effect: only a later reading does.
 WriteReceipt = Literal["accepted", "queued", "needs-reboot"]
@@ -28,6 +28,8 @@ class Driver(Protocol):
         """Total conducted power, on one of the last reading's `controls.power` steps."""
         ...
 
-    async def set_rf(self, on: bool) -> WriteReceipt: ...
+    async def set_rf(self, on: bool, were_on: CellsOn | None = None) -> WriteReceipt:
+        """`were_on` is from the reading before RF went off, which this driver may not have made."""
+        ...
 
     async def close(self) -> None: ...

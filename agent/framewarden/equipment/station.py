@@ -12,7 +12,7 @@ from framewarden.equipment.links.link import Link
 from framewarden.equipment.raw import Raw
 from framewarden.model.driver import DriverSettings
 from framewarden.model.profile import Write
-from framewarden.model.reading import Controls, Reading
+from framewarden.model.reading import CellsOn, Controls, Reading
 from framewarden.model.station import Station
 
 _FILE_ONLY = "the target is a file, so nothing can be written or read back"
@@ -49,15 +49,14 @@ class ProfiledStation:
         controls = Controls(note=_FILE_ONLY)
         if self._link:
             controls = self._planner.controls(seen, self._link.refuses_needless_stop)
-        return seen, seen.reading.model_copy(
-            update={"controls": controls, "live": bool(self._link), "from_file": from_file}
-        )
+        known = {"controls": controls, "live": bool(self._link), "from_file": from_file}
+        return seen, seen.reading.model_copy(update=known | {"cells_on": seen.cells_on})
 
     async def set_power(self, power_dbm: float) -> WriteReceipt:
         return await self._write(*self._planner.power(await self._observed(), power_dbm))
 
-    async def set_rf(self, on: bool) -> WriteReceipt:
-        return await self._write(*self._planner.rf(await self._observed(), on))
+    async def set_rf(self, on: bool, were_on: CellsOn | None = None) -> WriteReceipt:
+        return await self._write(*self._planner.rf(await self._observed(), on, were_on))
 
     async def close(self) -> None:
         if self._link:

@@ -9,6 +9,7 @@ from framewarden.model.base import Model
 from framewarden.model.station import Position
 
 SyncState = Literal["locked", "holdover", "free-run"]
+CellsOn = dict[str, float | None]  # by name, each with its power in the device's own kind
 
 _ROUNDING = 1e-6  # of a step: 13.9 / 0.1 must not round down to 138
 
@@ -57,6 +58,7 @@ class Reading(Model):
     position: Position | None = None
     azimuth_deg: float | None = None
     controls: Controls = Controls()
+    cells_on: CellsOn = Field(default_factory=dict, exclude=True)  # for `Driver.set_rf`
     problems: tuple[str, ...] = ()  # values that were reported but make no sense
     notes: tuple[str, ...] = ()  # why a value is unknown, where nothing is wrong with the device
     live: bool = True  # False: no device was asked

@@ -18,7 +18,7 @@ from framewarden.equipment.driver import DeviceError
 from framewarden.equipment.raw import Raw, name_of, quote
 from framewarden.model.driver import DriverSettings
 from framewarden.model.quantities import CARRIER
-from framewarden.model.reading import Reading
+from framewarden.model.reading import CellsOn, Reading
 from framewarden.model.station import Position, Station
 
 T = TypeVar("T")
@@ -50,6 +50,12 @@ class Observation:
     lookup: Lookup
     cells: list[CellState]  # the one that the reading describes is first
     reading: Reading  # without controls
+
+    @property
+    def cells_on(self) -> CellsOn:
+        return {
+            each.cell.name: each.cell["power"] for each in self.cells if each.rf_on is not False
+        }
 
     def owning(self, addresses: Sequence[str]) -> list[CellState]:
         return _owning(self.cells, self.lookup, addresses)

@@ -7,7 +7,7 @@ from framewarden.equipment.raw import Raw
 from framewarden.model.driver import DriverSettings
 from framewarden.model.profile import PowerWrite, Write
 from framewarden.model.quantities import Scalar, as_text
-from framewarden.model.reading import Controls
+from framewarden.model.reading import CellsOn, Controls
 
 
 class WritePlanner:
@@ -20,7 +20,7 @@ class WritePlanner:
         self._cut_from_dbm: float | None = None
         self._wanted_dbm = 0.0
         self._wanted_on = True
-        self._were_on: dict[str, float | None] = {}  # each with its power, in the device's kind
+        self._were_on: CellsOn = {}
 
     def notice(self, seen: Observation) -> None:
         """Forgets a cut once it is undone: the operator may change the cells before the next."""
@@ -71,14 +71,15 @@ class WritePlanner:
             changes |= _at(seen, write, state, _encode(write, value))
         return write, changes
 
-    def rf(self, seen: Observation, on: bool) -> tuple[Write, Raw]:
+    def rf(self, seen: Observation, on: bool, were_on: CellsOn | None) -> tuple[Write, Raw]:
         write = self._switch(seen)
         self._wanted_on = on
         if on:
+            self._were_on = dict(were_on or self._were_on)
             return write, self._switching_on(seen)
         cells = seen.owning(write.at)
         # A second attempt sees the cells that the first one did switch off.
-        self._were_on |= {s.cell.name: s.cell["power"] for s in cells if s.rf_on is not False}
+        self._were_on |= seen.cells_on
         if isinstance(write, PowerWrite):
             assert write.mute is not None
             off = _encode(write, write.mute)

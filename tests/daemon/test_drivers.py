@@ -1,0 +1,156 @@
+"""The whole loop through every driver but SNMP: a real netconfd and program, and FAKES."""
+
+from contextlib import asynccontextmanager
+
+import pytest
+import yaml
+from aiohttp import web
+
+from framewarden.daemon import journal
+from framewarden.decide.custody import Custody
+from framewarden.model.driver import DriverSettings
+from tests.equipment.test_amarisoft import LTE
+from tests.equipment.test_netconf import MODULES, ORAN, RADIO
+from tests.equipment.test_tr069 import PARAMETERS
+from tests.support.fake_stations import FakeAmarisoft, FakeGenieAcs, FakeOaiTelnet, FakeOcudu
+from tests.support.netconfd import netconfd
+from tests.support.peers import eventually
+from tests.support.served import served
+from tests.support.sites import farm_data, town_data
+from tests.support.stations import listening, read_once, serving
+
+PROGRAM = """#!/bin/sh
+cd "$(dirname "$0")"
+[ "$1" = set ] && echo "$3" > "$2" && exit
+echo "{\\"power_dbm\\": $(cat power_dbm), \\"rf_on\\": $(cat rf_on)}"
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_slowest_pace(monkeypatch):
+    monkeypatch.setattr(DriverSettings, "poll_interval_s", lambda _, wanted_s: wanted_s)
+
+
+@asynccontextmanager
+async def oran(_):
+    """Two carriers 3 dB apart, and a spare one that is off."""
+    with netconfd(MODULES, RADIO.replace("4850000000", "2585000000")) as block:
+        yield block | ORAN
+
+
+@asynccontextmanager
+async def genieacs(_):
+    acs = FakeGenieAcs(PARAMETERS)
+    async with serving(acs.handle) as at:
+        block = {"profile": "tr196", "target": f"http://{at}", "device": acs.device_id}
+        yield block | {"ports": 2, "allow_unverified_writes": True}
+
+
+@asynccontextmanager
+async def amarisoft(_):
+    cells = {"1": {**LTE, "gain": -3}, "2": {**LTE, "gain": -6}}
+    async with serving(FakeAmarisoft(cells=cells).handle) as at:
+        yield {"profile": "amarisoft", "target": f"ws://{at}", "reference_dbm": 40}
+
+
+@asynccontextmanager
+async def coarse_adapter(_):
+    """It takes tenths of a decibel, and applies whole ones."""
+    state = {"power_dbm": 37, "rf_on": True}
+
+    async def handle(request):
+        if request.method == "PATCH":
+            state.update(await request.json())
+            state["power_dbm"] //= 1
+        return web.json_response(state)
+
+    async with serving(handle) as at:
+        yield {"profile": "generic-http", "target": f"http://{at}"}
+
+
+@asynccontextmanager
+async def program(folder):
+    for name, text in {"radio": PROGRAM, "power_dbm": "37", "rf_on": "true"}.items():
+        (folder / name).write_text(text)
+    (folder / "radio").chmod(0o755)
+    yield {"profile": "generic-command", "target": f"command:{folder / 'radio'}"}
+
+
+class Site:
+    """Each stage is a new daemon on the same state folder, so a restart lies between any two."""
+
+    def __init__(self, folder, driver):
+        self.folder, self.driver = folder, {"timeout_s": 30} | driver
+
+    @asynccontextmanager
+    async def stage(self, *, town=False, agreed=True):
+        elsewhere = [{"name": "barn", "position": {"lat": 43.7, "lon": 141.8}}]
+        farm = farm_data(driver=self.driver, timing={"declared_locked": True})
+        async with served(
+            self.folder,
+            mode="enforce",
+            enforcement={"restore_after_s": 0},
+            stations=[farm | ({} if agreed else {"agreed_sites": elsewhere})],
+            neighbours=[town_data()] * town,
+        ) as daemon:
+            self.watch = daemon.warden.watches["farm"]
+            self.alarms = lambda: {a.name: a.message for a in daemon.warden.keep.board.all()}
+            yield
+            assert not {"internal_error", "journal_failed"} & self.alarms().keys()
+
+    async def until_cut(self, words):
+        await eventually(lambda: words in self.alarms().get("power_cut", ""), words)
+
+    async def until_given_back(self):
+        actuator = self.watch.memory.actuator
+        await eventually(lambda: actuator.state.custody == Custody(), "nothing is held back")
+
+    def decisions(self):
+        events = journal.read_events(self.folder / journal.FILE_NAME, kind="decision", last=0)
+        return [event["name"] for event in events]
+
+
+@pytest.mark.parametrize("device", [oran, genieacs, amarisoft, coarse_adapter, program])
+async def test_a_cut_rf_off_and_the_way_back(tmp_path, device):
+    async with device(tmp_path) as driver:
+        site, before = Site(tmp_path, driver), await read_once(**driver)
+        async with site.stage(town=True):
+            await site.until_cut(f"from {before.power_dbm:.1f}")
+            cap_dbm = site.watch.cap_dbm
+        assert cap_dbm - 1 <= (await read_once(**driver)).power_dbm <= cap_dbm < 25
+        async with site.stage(town=True, agreed=False):
+            await site.until_cut("has switched RF off")
+        assert (await read_once(**driver)).rf_on is False
+        async with site.stage():
+            await site.until_given_back()
+        assert await read_once(**driver) == before
+    assert site.decisions() == ["cut", "rf-off", "rf-on", "restore"]
+
+
+async def test_oai_is_stopped_and_started_again_even_after_a_restart(tmp_path):
+    fake = FakeOaiTelnet(point_a=515164, bandwidth_mhz=20)
+    async with listening(fake.handle) as at:
+        site = Site(tmp_path, {"profile": "oai", "target": f"telnet://{at}"})
+        for _ in range(2):
+            async with site.stage(town=True):
+                await eventually(lambda: site.watch.observed.rf_on is False, "it is seen off")
+                await site.until_cut("has switched RF off")
+            assert not fake.running
+        async with site.stage():
+            await site.until_given_back()
+        assert fake.running
+
+
+async def test_ocudu_is_stopped_and_its_operator_is_told_to_start_it(tmp_path):
+    fake = FakeOcudu()
+    (tmp_path / "gnb.yml").write_text(yaml.safe_dump({"cell_cfg": {"dl_arfcn": 517000}}))
+    async with serving(fake.handle) as at:
+        block = {"profile": "ocudu", "target": str(tmp_path / "gnb.yml"), "control": f"ws://{at}"}
+        site = Site(tmp_path, block)
+        async with site.stage(town=True):
+            await site.until_cut("told it to switch RF off")
+        async with site.stage():
+            await site.until_cut("told it to switch RF off")
+            assert fake.heard.count("quit") == 1
+            fake.heard.clear()  # somebody starts it
+            await site.until_given_back()
