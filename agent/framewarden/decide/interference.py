@@ -13,6 +13,7 @@ from framewarden.decide.interference_result import ABSENT, PATHS, Field, Live, T
 from framewarden.decide.interference_result import StationInterference as StationInterference
 from framewarden.decide.interference_terms import APART, ENFORCE, Judge, Terms
 from framewarden.decide.sharing import Share, Sharing, ends_towards, needed_loss_db
+from framewarden.model.base import Model
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.station import StationKey
@@ -25,12 +26,13 @@ from framewarden.radio.spectrum import to_linear
 
 _OUTGOING = np.arange(PATHS) < 4  # four kinds outgoing, then four incoming
 _IS_OWN = np.array([_OUTGOING, ~_OUTGOING])[:, None]  # the transmitting end, then the receiving
-
 _KINDS = np.arange(PATHS) & 3
 _FEW = 100  # neighbours, below which a pass is mostly its fixed cost
 
-_KEEP_LOSSES = {"frame", "policy", "service"}
-_KEEP_COVERAGE = _KEEP_LOSSES | {"position", "antenna"}  # an outline turns with its antenna
+# What a change to each field of a station or its antenna leaves true. Any other spoils everything.
+_KEEP_TERMS = {"azimuth_deg", "tilt_deg", "height_m", "pattern", "coverage_radius_m"}
+_KEEP_LOSSES = {"timing_bound_ns", "frame", "policy", "service"}
+_KEEP_COVERAGE = _KEEP_LOSSES | {"position", "azimuth_deg"}  # an outline turns with its antenna
 
 
 class _Stale(NamedTuple):
@@ -230,16 +232,18 @@ def _staleness(old: Neighbour | None, new: Neighbour | None) -> _Stale:
     if type(old) is not OnAir or type(new) is not OnAir:
         return _EVERYTHING
     before, after = old.station, new.station
-    keys = {key for key, value in vars(before).items() if _differ(value, getattr(after, key, None))}
+    keys = _changed(before, after)
     if "antenna" in keys:
-        unturned = vars(after.antenna) | {"azimuth_deg": before.antenna.azimuth_deg}
-        if unturned != vars(before.antenna):
-            return _EVERYTHING
-    # The technology sets the handset's gain, and so the coverage.
-    if keys - _KEEP_COVERAGE or before.frame.technology != after.frame.technology:
-        return _EVERYTHING
-    terms = bool(keys - {"antenna"}) or old.timing_bound_ns != new.timing_bound_ns
-    return _Stale(terms, losses=bool(keys - _KEEP_LOSSES), coverage=False)
+        keys = keys - {"antenna"} | _changed(before.antenna, after.antenna)
+    if before.frame.technology != after.frame.technology:
+        keys.add("technology")  # it sets the handset's gain, and so the coverage
+    if old.timing_bound_ns != new.timing_bound_ns:
+        keys.add("timing_bound_ns")
+    return _Stale(*(not keys <= kept for kept in (_KEEP_TERMS, _KEEP_LOSSES, _KEEP_COVERAGE)))
+
+
+def _changed(before: Model, after: Model) -> set[str]:
+    return {key for key, value in vars(before).items() if _differ(value, getattr(after, key, None))}
 
 
 def _differ(a: object, b: object) -> bool:

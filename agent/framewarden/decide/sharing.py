@@ -57,7 +57,7 @@ class _Ledger:
     exact: bool
     level: float = 0.0  # 0 until it is worked out
     held: int = 1
-    claimants: int = 0
+    claimants: Array = field(default_factory=lambda: np.zeros(0, np.intp))  # slots
     changed: set[int] = field(default_factory=set)  # slots, since the level was worked out
 
     @property
@@ -105,20 +105,22 @@ class Sharing:
     def __init__(self, fleet: Fleet, medium: Medium, judge: Judge) -> None:
         self._fleet, self._medium, self._judge = fleet, medium, judge
         self._ledgers: dict[Receiver, _Ledger] = {}
-        self._binding: set[Receiver] = set()
+        self._binding: set[Receiver] = set()  # those whose exact levels the last caps needed
 
     def forget(self, terms: set[int], losses: set[int]) -> None:
         """The slots whose terms have changed, and those whose losses have."""
         changed, size = terms | losses, len(self._fleet.reach_m)
         for receiver, ledger in list(self._ledgers.items()):
-            victim = receiver[0]
-            unwanted = victim in changed and receiver not in self._binding
-            if unwanted or len(ledger.loss_db) < size or len(self._ledgers) > _MOST_KEPT:
+            victim, kind = receiver
+            useless = victim in terms and victim in losses and receiver not in self._binding
+            if useless or len(ledger.loss_db) < size or len(self._ledgers) > _MOST_KEPT:
                 del self._ledgers[receiver]
                 continue
             ledger.changed |= changed
             if victim in changed:
                 ledger.level = 0.0
+            if victim in losses and receiver not in self._binding:
+                ledger.exact = kind == BS_BS  # for handsets, a floor may be enough again
             for values_db, slots in ((ledger.needed_db, terms), (ledger.loss_db, losses)):
                 if victim in slots:
                     values_db.fill(np.nan)
@@ -131,10 +133,12 @@ class Sharing:
         wanted = {}
         for receiver in self._binding & self._ledgers.keys():
             ledger = self._ledgers[receiver]
-            # Where all is new, the terms come first: they show who is worth a search.
-            if not (terms and losses and ledger.level == 0):
+            if terms and losses and ledger.level == 0:
+                # The victim has changed: those who claimed before are likely to be worth a search.
+                slots = ledger.claimants[ledger.lacks_loss[ledger.claimants]]
+            else:
                 slots = (ledger.lacks_terms if terms else ledger.lacks_loss).nonzero()[0]
-                wanted[receiver] = slots[is_station[slots] > 0]
+            wanted[receiver] = slots[is_station[slots] > 0]
         return wanted
 
     def supply(
@@ -198,7 +202,7 @@ class Sharing:
         if not (ledger.exact and ledger.up_to_date):
             return ledger.floor, None
         self._binding.add(receiver)
-        return ledger.level, ledger.claimants
+        return ledger.level, len(ledger.claimants)
 
     def _bring_up_to_date(self, receiver: Receiver, ledger: _Ledger) -> None:
         ledger.needed_db[self._fleet.column("is_station") == 0] = -np.inf
@@ -206,10 +210,9 @@ class Sharing:
             ledger.needed_db[slots] = needed_loss_db(links, self._judge.terms(links))
         for slots, links in self._links(ledger.lacks_loss, receiver):
             ledger.loss_db[slots] = links.worst()[0] if ledger.exact else links.least_possible_db()
-        counted = (ledger.needed_db > -np.inf).nonzero()[0]
-        claims = to_linear(ledger.needed_db[counted] - ledger.loss_db[counted])
+        ledger.claimants = (ledger.needed_db > -np.inf).nonzero()[0]
+        claims = to_linear((ledger.needed_db - ledger.loss_db)[ledger.claimants])
         ledger.level, ledger.held = fair_level(claims)
-        ledger.claimants = len(claims)
         ledger.changed.clear()
 
     def _links(self, chosen: Array, receiver: Receiver) -> Iterator[tuple[Array, Links]]:
