@@ -4,6 +4,7 @@ import cmath
 import itertools
 import math
 import random
+import statistics
 
 from benchmarks.hata import scalar_hata_db
 from benchmarks.report import median_s, show
@@ -72,6 +73,11 @@ def full_ms(ours, neighbours, repeats):
     return 1000 * median_s(lambda: verdict(assess(CONDITIONS, ours, neighbours)), repeats)
 
 
+def growth(ours, few, many):
+    """Taken in turns, so that a slow spell of the machine falls on both."""
+    return statistics.median(full_ms(ours, many, 1) / full_ms(ours, few, 3) for _ in range(5))
+
+
 def change_ms(ours, neighbours, replacements):
     """The median time to reassess after each (index, neighbour) replaces the one that was there."""
     assessor, current, steps = Assessor(CONDITIONS), list(neighbours), iter(replacements)
@@ -110,7 +116,7 @@ def main():
         "ms",
     )
     for place, radius_m in (("the same density", RADIUS_M * 10**0.5), ("the same 30 km", RADIUS_M)):
-        ratio = full_ms(ours, crowd(rng, 10_000, radius_m), 3) / engine_ms
+        ratio = growth(ours, thousand, crowd(rng, 10_000, radius_m))
         show(f"10,000 neighbours at {place}, against 1,000", ratio, "x", at_most=12)
 
     indexes = [rng.randrange(1000) for _ in range(201)]
@@ -126,7 +132,10 @@ def main():
     index = [each.key for each in thousand].index(key)
     azimuth_deg = thousand[index].station.antenna.azimuth_deg
     nudges = [(index, turned(thousand[index], azimuth_deg - step / 10)) for step in range(1, 16)]
-    show("the neighbour that sets our cap turns", change_ms(ours, thousand, nudges), "ms")
+    show("the one that sets our cap turns", change_ms(ours, thousand, nudges), "ms", at_most=2)
+    station = thousand[index].station
+    slips = [(index, on_air(station, timing_bound_ns=20_000 + step)) for step in range(15)]
+    show("the one that sets our cap drifts", change_ms(ours, thousand, slips), "ms", at_most=2)
     same = list(itertools.repeat((0, thousand[0]), 51))
     show("nothing changes", change_ms(ours, thousand, same), "ms")
 
