@@ -244,6 +244,17 @@ groups:
       summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 送信を制限しています'
       description_ja: 制限の原因を取り除いてください。送信電力は自動で元に戻ります。
       runbook: docs/runbook.md#power_cut
+  - alert: FramewardenCutLeftBehind
+    expr: framewarden_alarm_active{alarm="cut_left_behind"} == 1
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: A station left the site file during a cut'
+      description: Put its id back, or set its power and RF by hand. Then reload.
+      summary_ja: '{{ $labels.instance }}: 制限中の局がサイトファイルから外されました'
+      description_ja: 局の id を元に戻すか、送信電力と送信状態を手動で戻してから、再読み込みしてください。
+      runbook: docs/runbook.md#cut_left_behind
   - alert: FramewardenActionWithheld
     expr: framewarden_alarm_active{alarm="action_withheld"} == 1
     for: 5m
@@ -377,7 +388,7 @@ groups:
       description_ja: 相手の事業者に連絡してください。申告どおりの値で評価しています。
       runbook: docs/runbook.md#neighbour_breaks_rules
   - alert: FramewardenUnlistedAlarm
-    expr: framewarden_alarm_active{alarm!~"power_not_applied|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_stale|clock_unreachable|timing_holdover|move_in_progress|power_cut|action_withheld|enforcement_held|timing_whole_seconds|journal_failed|agreement_store_fault|proposal_waiting|reload_failed|declaration_not_published|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_breaks_rules"} == 1
+    expr: framewarden_alarm_active{alarm!~"power_not_applied|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_stale|clock_unreachable|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|enforcement_held|timing_whole_seconds|journal_failed|agreement_store_fault|proposal_waiting|reload_failed|declaration_not_published|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_breaks_rules"} == 1
     for: 30s
     labels:
       severity: critical

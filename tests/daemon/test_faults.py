@@ -11,28 +11,37 @@ import time
 from contextlib import closing
 
 from framewarden.daemon import journal
+from framewarden.lab.station import Object
 from tests.support.daemon import POWER, Daemon, await_power
 from tests.support.machine import require_program, wait_until
-from tests.support.peers import declaration, message, pem, signer
+from tests.support.peers import declaration, eventually, message, pem, signer
+from tests.support.served import served
 from tests.support.sites import farm_data, town, town_data
 
 KILLS = 50
 
 
-def test_fifty_kills_at_random_moments_never_lose_the_original_power(tmp_path, station, broker):
-    rng, sequence = random.Random(6), itertools.count(1)
-    mqtt = {
+def keyed(broker):
+    return {
         "url": broker.url,
         "area": "numata",
         "signing_key": pem("farm-net"),
         "operators": {"town-net": {"keys": [signer("town-net").public_key]}},
     }
 
+
+def publish(broker, topic, payload):
+    command = [require_program("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(broker.port)]
+    command += ["-q", "1", "-r", "-t", topic, "-s" if payload else "-n"]
+    subprocess.run(command, input=payload, check=True)
+
+
+def test_fifty_kills_at_random_moments_never_lose_the_original_power(tmp_path, station, broker):
+    rng, sequence, mqtt = random.Random(6), itertools.count(1), keyed(broker)
+
     def declare(centre_mhz):
         station_now = town(carrier={"centre_mhz": centre_mhz})
-        topic, payload = message(next(sequence), declaration(station_now))
-        command = [require_program("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(broker.port)]
-        subprocess.run([*command, "-q", "1", "-r", "-t", topic, "-s"], input=payload, check=True)
+        publish(broker, *message(next(sequence), declaration(station_now)))
 
     station.set(POWER, 330)  # the operator's own setting, below the licence
     settings = {"stations": [farm_data(driver=station.driver)], "neighbours": [], "mqtt": mqtt}
@@ -56,6 +65,97 @@ def test_fifty_kills_at_random_moments_never_lose_the_original_power(tmp_path, s
         assert "journal_failed" not in farm.alarms()
     assert left_at == {139, 330}
     assert "Traceback" not in farm.log
+
+
+def test_bad_messages_greed_silence_and_a_bad_broker_move_no_power(tmp_path, station, broker):
+    away, mqtt = declaration(town(carrier={"centre_mhz": 2565})), keyed(broker) | {"keepalive_s": 1}
+    settings = {"stations": [farm_data(driver=station.driver)], "neighbours": [], "mqtt": mqtt}
+
+    def dropped(topic, payload, reason):
+        publish(broker, topic, payload)
+        wait_until(lambda: farm.metric("mqtt_dropped_total", reason=reason), reason)
+
+    def still_cuts():
+        farm.await_alarm("broker_unreachable")
+        station.set(POWER, 400)
+        await_power(station, 139)
+
+    with Daemon(tmp_path / "farm", mode="enforce", **settings) as farm:
+        topic, payload = message(5, away)
+        publish(broker, topic, payload)
+        dropped(topic, payload, "replayed")
+        dropped(*message(6, key=None), "unsigned")
+        dropped(*message(6, key="outsider"), "unknown_key")
+        dropped(topic, payload.replace(b"2565", b"2585"), "forged")
+        dropped(*message(4), "older")
+        dropped(f"{topic}2", message(6)[1], "wrong_topic")
+        farm.await_polls(3)
+        assert (station.get(POWER), farm.events("decision")) == (400, [])
+
+        greedy = declaration(town(policy={"du_target_db": 40}))
+        publish(broker, *message(7, greedy, heartbeat_s=0.1))
+        farm.await_alarm("neighbour_out_of_bounds")
+        await_power(station, 139)
+        dropped(topic, b"", "cleared")
+        farm.await_alarm("neighbour_stale")
+        broker.freeze()
+        still_cuts()
+        broker.restart()
+        farm.await_clear("broker_unreachable")
+        farm.await_polls(10)
+        assert {event["name"] for event in farm.events("decision")} == {"cut"}
+
+
+def test_a_start_on_a_full_disk_still_knows_the_original_power(tmp_path, station):
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    with Daemon(tmp_path, mode="enforce", stations=[farm_data(driver=station.driver)]) as farm:
+        await_power(station, 139)
+        farm.stop()
+        farm.write(neighbours=[])
+        farm.start(preexec_fn=no_room)
+        farm.await_alarm("journal_failed")
+        await_power(station, 400)
+
+
+def test_a_cut_outlasts_a_rename_observe_mode_and_a_garbled_value(tmp_path, station):
+    def named(name):
+        return [farm_data(id=name, driver=station.driver)]
+
+    with Daemon(tmp_path, mode="enforce", stations=named("farm")) as farm:
+        await_power(station, 139)
+        farm.reload(stations=named("barn"), neighbours=[])
+        assert "from 40.0 to 13.9 dBm" in farm.await_alarm("cut_left_behind")
+        farm.reload(stations=named("farm"), mode="observe")
+        assert "restore power to 40.0" in farm.await_alarm("action_withheld")
+        assert "cut_left_behind" not in farm.alarms()
+        station.set(int(Object.CONFIG), 99)
+        farm.await_alarm("reading_invalid")
+        farm.reload(mode="enforce")
+        assert "no longer reports its TDD pattern" in farm.await_alarm("power_not_applied")
+        farm.await_polls(10)
+        assert station.get(POWER) == 139
+        station.set(int(Object.CONFIG), 2)
+        await_power(station, 400)
+
+        farm.reload(neighbours=[town_data()])
+        await_power(station, 139)
+        farm.reload(stations=named("barn"))
+        farm.await_alarm("cut_left_behind")
+        farm.reload()
+        farm.await_clear("cut_left_behind")
+
+
+async def test_a_coarse_clock_does_not_keep_a_cut_for_ever(tmp_path, station):
+    """1 us, give or take 1 us: never proved inside the limit, but always bounded."""
+    station.set(int(Object.TIME_ERROR_NS), 1000)
+    farm = farm_data(driver=station.driver, timing={"uncertainty_ns": 1000})
+    settings = {"mode": "enforce", "stations": [farm], "enforcement": {"restore_after_s": 0}}
+    for neighbours, tenth_dbm in ([town_data()], 139), ([], 400):
+        async with served(tmp_path, neighbours=neighbours, **settings) as daemon:
+            await daemon.alarmed("timing_unknown")
+            await eventually(lambda: station.get(POWER) == tenth_dbm, "the write")  # noqa: B023
 
 
 def test_a_disk_that_takes_no_more_is_an_alarm_and_the_cut_goes_ahead(tmp_path, station):

@@ -94,3 +94,48 @@ async def test_a_hung_disk_delays_a_write_once_and_loses_nothing(tmp_path, monke
     assert journal.read_memory(tmp_path / journal.FILE_NAME) == {
         "custody/farm": CUT.model_dump_json()
     }
+
+
+def test_it_is_read_where_sqlite_can_make_no_file_beside_it(tmp_path):
+    path = tmp_path / "j"
+    with closing(Journal(path, MIB)) as writer:
+        writer.write([], {"custody/farm": "kept"}, None)
+    (tmp_path / "j-wal").symlink_to(tmp_path / "absent" / "wal")  # root ignores permissions
+    assert journal.read_memory(path) == {"custody/farm": "kept"}
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda path: path.unlink(), "was deleted"),
+        (lambda path: path.write_bytes(b""), "was deleted"),
+        (lambda path: path.write_bytes(b"not a database" * 500), "was damaged"),
+    ],
+    ids=["deleted", "emptied", "overwritten"],
+)
+async def test_a_journal_spoilt_while_nothing_happens_is_written_again(
+    tmp_path, monkeypatch, spoil, words
+):
+    monkeypatch.setattr("framewarden.daemon.recorder._CHECK_S", 0.2)
+    monkeypatch.setattr("framewarden.daemon.recorder._RETRY_S", 0.05)
+    path, recorder = tmp_path / journal.FILE_NAME, Recorder(tmp_path, MIB)
+    recorder.remember("custody/farm", CUT)
+    await recorder.flush()
+    await until(lambda: not recorder.alarms())
+    for each in sorted(tmp_path.glob("*.sqlite")) + sorted(tmp_path.glob("*-wal")):
+        spoil(each)
+    await until(lambda: any(words in alarm.message for alarm in recorder.alarms()))
+    await recorder.close()
+    assert journal.read_memory(path) == {"custody/farm": CUT.model_dump_json()}
+
+
+async def test_a_journal_that_could_not_be_read_at_the_start_stays_an_alarm(tmp_path, monkeypatch):
+    def unreadable(_):
+        raise journal.UnreadableJournal("disk I/O error")
+
+    Journal(tmp_path / journal.FILE_NAME, MIB).close()
+    monkeypatch.setattr(journal, "read_memory", unreadable)
+    recorder = Recorder(tmp_path, MIB)
+    await recorder.flush()
+    await until(lambda: "could not be read at the start" in recorder.alarms()[0].message)
+    await recorder.close()

@@ -184,6 +184,7 @@ def test_a_bad_file_on_sighup_keeps_the_old_settings(tmp_path, station):
         await_power(station, 139)
         farm.reload(neighbours=[])
         await_power(station, 300)
+        assert "to 30.0 dBm; the earlier 40.0 dBm will not be restored" in farm.log
         assert "reload_failed" not in farm.alarms()
         farm.write(http={"listen": f"127.0.0.1:{free_port()}"})
         farm.process.send_signal(signal.SIGHUP)

@@ -92,3 +92,10 @@ class Bench:
                 self.state = enforcement.refused(self.state, action)
             action = self.decide()
         raise AssertionError(f"writes without end: {self.writes}")
+
+
+def cut_bench(station=None, **settings):
+    bench = Bench(station, **settings)
+    bench.poll()
+    bench.hear(cap_dbm=13.97)
+    return bench

@@ -151,6 +151,13 @@ alarms:
     action:
       en: Remove the cause of the cut. The power then returns by itself.
       ja: 制限の原因を取り除いてください。送信電力は自動で元に戻ります。
+  cut_left_behind:
+    severity: warning
+    scope: site
+    title: {en: A station left the site file during a cut, ja: 制限中の局がサイトファイルから外されました}
+    action:
+      en: Put its id back, or set its power and RF by hand. Then reload.
+      ja: 局の id を元に戻すか、送信電力と送信状態を手動で戻してから、再読み込みしてください。
   action_withheld:
     severity: warning
     title: {en: A change of power is needed but was not made, ja: 必要な電力制御を実行していません}

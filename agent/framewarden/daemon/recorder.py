@@ -20,6 +20,7 @@ M = TypeVar("M", bound=BaseModel)
 
 _PATIENCE_S = 1.0  # the longest that a cut waits for the disk
 _RETRY_S = 1.0
+_CHECK_S = 2.0  # how soon a file that was deleted or overwritten is noticed
 _MAX_WAITING = 200
 _RECENT_EVENTS = 50
 
@@ -44,11 +45,15 @@ class Recorder:
         self._loss: str | None = None  # stays until a restart: somebody has to look
         self._memory: dict[str, str] = {}
         self.recent: deque[dict[str, Any]] = deque(maxlen=_RECENT_EVENTS)
-        with suppress(UnreadableJournal):  # the first write finds out why
+        try:
             self._memory = journal.read_memory(self._path)
             for row in journal.read_events(self._path, last=_RECENT_EVENTS):
                 del row["id"]
                 self.recent.append(row)
+        except UnreadableJournal:  # the first write finds out why
+            with suppress(OSError):  # there is none yet
+                if not self._memory and self._path.stat().st_size:
+                    self._loss = "the journal could not be read at the start"
         self._task = asyncio.create_task(self._write_for_ever())
 
     def recall(self, key: str, model: type[M]) -> M | None:
@@ -57,6 +62,9 @@ class Recorder:
         except ValidationError:
             self._loss = f"the journal's entry '{key}' was damaged"
             return None
+
+    def names_under(self, prefix: str) -> list[str]:
+        return [key.removeprefix(prefix) for key in self._memory if key.startswith(prefix)]
 
     def remember(self, key: str, value: BaseModel) -> None:
         """Saved no later than the next event, and in the same transaction or an earlier one."""
@@ -122,7 +130,9 @@ class Recorder:
     async def _write_for_ever(self) -> None:
         loop = asyncio.get_running_loop()
         while True:
+            check = loop.call_later(_CHECK_S, self._open_batch)  # an empty write touches no disk
             await self._work.wait()
+            check.cancel()
             self._work.clear()
             while self._waiting:
                 batch, keys, self._unsaved = self._waiting.popleft(), self._unsaved, set()
@@ -144,9 +154,14 @@ class Recorder:
 
     def _write(self, batch: _Batch, memory: dict[str, str], keys: set[str]) -> None:
         try:
+            disturbed = self._journal is not None and self._journal.disturbed
+            if disturbed:
+                self._close_journal()
             if self._journal is None:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 self._journal = Journal(self._path, self.max_bytes)
+                if disturbed and self._journal.is_new:
+                    self._loss = "the journal was deleted; a new one has all but the old events"
             else:
                 memory = {key: memory[key] for key in keys}
             self._journal.max_bytes = self.max_bytes

@@ -252,7 +252,7 @@ class StationWatch:
     def _may_restore(self) -> bool:
         """Not while the cause may only be out of sight: a neighbour, the timing or the position."""
         assert self.timing
-        in_grace = self.timing.verdict == "unknown" and self.timing.timeline_bound_ns is not None
+        in_grace = self.timing.until_unsynchronised_s is not None
         return self._around.exchange.settled and not in_grace and not self.place.in_doubt
 
     def _grounds(self, action: Action) -> tuple[str, Inputs]:

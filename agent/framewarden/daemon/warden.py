@@ -9,6 +9,7 @@ from functools import partial
 from framewarden.daemon import systemd
 from framewarden.daemon.airspace import Airspace
 from framewarden.daemon.alarm_board import AlarmBoard
+from framewarden.daemon.left_behind import LeftBehind
 from framewarden.daemon.negotiator import Negotiator
 from framewarden.daemon.poller import Pace, Polled
 from framewarden.daemon.recorder import Recorder
@@ -35,6 +36,7 @@ class Keep:
     stations: dict[str, StationMemory] = field(default_factory=dict)
     clocks: dict[str, Polled[ClockSample]] = field(default_factory=dict)
     reload_problem: str | None = None
+    left_behind: LeftBehind = field(default_factory=LeftBehind)
 
 
 class Warden:
@@ -83,6 +85,7 @@ class Warden:
             self.keep.board.update(name, [])
         self.keep.stations = {name: watch.memory for name, watch in self.watches.items()}
         self.keep.clocks = self.clocks
+        self.keep.left_behind.review(self.keep.recorder, self.watches)
         self.negotiator.start()
         for watch in self.watches.values():
             watch.place.start()
@@ -108,6 +111,7 @@ class Warden:
 
     def update_site_alarms(self) -> None:
         alarms = [*self.exchange.alarms(), *self.keep.recorder.alarms(), *self.negotiator.alarms()]
+        alarms += self.keep.left_behind.alarms()
         if self.keep.reload_problem:
             message = f"{self.keep.reload_problem}; the old settings stay in force"
             alarms.append(Alarm(name="reload_failed", station="", message=message))

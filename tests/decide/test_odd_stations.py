@@ -1,0 +1,102 @@
+"""Enforcement on stations that misbehave."""
+
+import pytest
+
+from framewarden.decide.custody import Custody
+from tests.support.bench import Bench, FakeStation, cut_bench
+
+
+@pytest.mark.parametrize(("applied_dbm", "fails"), [(13, False), (14, True), (20, True)])
+def test_a_cut_that_the_device_rounds_or_clamps_keeps_the_original(applied_dbm, fails):
+    bench = cut_bench(FakeStation(power_writes="ignore"))
+    bench.station.power_dbm = applied_dbm
+    bench.poll(30)
+    assert bool(bench.decision.failure) is fails
+    bench.station.power_writes = "apply"
+    bench.poll(12, cap_dbm=40)
+    assert bench.station.power_dbm == 40
+
+
+def test_a_cut_that_the_device_takes_in_stages_keeps_the_original():
+    bench = cut_bench(FakeStation(power_writes="ignore"))
+    for power_dbm in (*range(38, 14, -2), 13.9):
+        bench.station.power_dbm = power_dbm
+        bench.poll()
+        assert bench.decision.failure is None
+    bench.station.power_writes = "apply"
+    bench.poll(12, cap_dbm=40)
+    assert bench.station.power_dbm == 40
+
+
+def test_a_power_set_by_hand_after_a_failed_cut_is_the_operators_and_is_reported():
+    bench = cut_bench(FakeStation(power_writes="ignore"))
+    bench.poll(10)
+    bench.station.power_dbm, bench.station.power_writes = 13, "apply"
+    bench.poll(2)
+    assert bench.decision.adopted_dbm == 13
+    bench.poll(30, cap_dbm=40)
+    assert (bench.station.power_dbm, bench.decision.adopted_dbm) == (13, None)
+
+
+def test_a_station_that_boots_showing_0_dbm_keeps_the_original():
+    bench = cut_bench()
+    bench.station.power_dbm, bench.station.rf_on = 0, False
+    bench.poll(30)
+    bench.station.power_dbm, bench.station.rf_on = 13.9, True
+    bench.poll(12, cap_dbm=40)
+    assert bench.writes == [13.9, 40]
+
+
+def test_a_cut_that_is_undone_again_and_again_is_made_again_and_alarmed():
+    bench, failures = cut_bench(), []
+    for _ in range(4):
+        bench.station.power_dbm = 40
+        bench.poll(5)
+        assert bench.station.power_dbm == 13.9
+        failures.append(bool(bench.decision.failure))
+    assert failures == [False, False, True, True]
+    bench.poll(60)
+    assert bench.decision.failure is None
+
+
+@pytest.mark.parametrize("manner", ["ignore", "refuse"])
+@pytest.mark.parametrize("cause", [{"cap_dbm": -3}, {"must_be_off": "moved"}])
+def test_where_rf_will_not_go_off_the_power_goes_to_its_minimum(manner, cause):
+    bench = Bench(FakeStation(rf_writes=manner))
+    bench.hear(**cause)
+    bench.poll(30)
+    assert bench.writes == ["rf-off"] * 3 + [0]
+    assert "could not switch RF off" in bench.decision.failure
+    bench.poll(12, cap_dbm=40, must_be_off=None)
+    assert bench.state.custody == Custody()
+    assert bench.station.power_dbm == 40
+
+
+def test_a_cut_is_still_tried_when_the_rf_off_that_replaced_it_fails_too():
+    station = FakeStation(power_writes="ignore", rf_writes="refuse")
+    bench = cut_bench(station, when_cut_fails="rf-off")
+    bench.poll(30)
+    assert len(bench.writes) == 7
+    station.power_writes = "apply"
+    bench.poll(60)
+    assert (station.power_dbm, bench.decision.failure) == (13.9, None)
+
+
+def test_a_cut_stays_while_a_value_that_may_have_caused_it_is_missing():
+    bench = cut_bench(FakeStation(frame={"offset_ts": 0}))
+    bench.station.frame = {}
+    bench.restart()
+    bench.poll(30, cap_dbm=40)
+    assert bench.writes == [13.9]
+    assert "no longer reports its frame offset" in bench.decision.failure
+    bench.station.frame = {"offset_ts": 59872}
+    bench.poll(12)
+    assert (bench.writes, bench.state.custody) == ([13.9, 40], Custody())
+
+
+def test_a_cut_that_waits_for_a_reading_does_not_wait_for_a_slow_poll():
+    bench = Bench(FakeStation(reachable=False))
+    bench.poll()
+    assert not bench.decision.unsettled
+    bench.hear(cap_dbm=13.97)
+    assert bench.decision.unsettled
