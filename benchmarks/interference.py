@@ -8,7 +8,7 @@ import statistics
 
 from benchmarks.hata import scalar_hata_db
 from benchmarks.report import median_s, show
-from framewarden.decide.interference import Assessor, assess
+from framewarden.decide.interference.assessor import Assessor, assess
 from framewarden.model.conditions import Conditions
 from tests.support.crowds import CENTRE, crowd, on_air, random_station
 

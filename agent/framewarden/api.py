@@ -16,7 +16,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from framewarden.model.base import Origin
 from framewarden.model.errors import InputError
-from framewarden.model.study import PathStudy, load_study, study_adapter
+from framewarden.model.studies.study import PathStudy, load_study, study_adapter
 from framewarden.model.victim_limit import VictimLimit
 from framewarden.model.yamlfile import describe
 from framewarden.planning.studies.link import path_model

@@ -10,7 +10,7 @@ from collections import Counter
 
 import pytest
 
-from framewarden.decide.interference import Assessor, assess
+from framewarden.decide.interference.assessor import Assessor, assess
 from framewarden.exchange.peer import Peer
 from tests.support.bench import Bench, FakeStation
 from tests.support.crowds import on_air, random_station

@@ -7,8 +7,8 @@ from contextlib import asynccontextmanager
 import pytest
 from pydantic import ValidationError
 
-from framewarden.daemon.negotiator import MAX_OPEN_FOR_AN_OPERATOR, Negotiator
 from framewarden.daemon.recorder import Recorder
+from framewarden.daemon.relocation.negotiator import MAX_OPEN_FOR_AN_OPERATOR, Negotiator
 from framewarden.exchange import agreement_files
 from framewarden.exchange.topics import Topic
 from framewarden.model.errors import InputError

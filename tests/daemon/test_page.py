@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from framewarden.daemon.catalogue import catalogue
-from framewarden.decide.move import STEPS
+from framewarden.decide.relocation.move import STEPS
 from framewarden.lab.station import Object, Sync
 from tests.support.browser import DESKTOP, PHONE, chromium
 from tests.support.crowds import at

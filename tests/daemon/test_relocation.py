@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from framewarden.cli import relocate_status
-from framewarden.decide.move import STEPS
+from framewarden.cli.relocation import status as relocate_status
+from framewarden.decide.relocation.move import STEPS
 from framewarden.exchange.known import known_neighbours
 from framewarden.lab.station import Object, Sync
 from framewarden.model.site import load_site

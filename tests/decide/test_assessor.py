@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from framewarden.decide.interference import Assessor, assess
+from framewarden.decide.interference.assessor import Assessor, assess
 from framewarden.model.conditions import Conditions
 from framewarden.model.station import Station
 from tests.support.crowds import SEMI_SYNCHRONOUS, at, crowd, on_air, random_station

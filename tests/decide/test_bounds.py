@@ -4,7 +4,7 @@ import pytest
 
 from framewarden.decide.bounds import Bounds
 from framewarden.decide.declaring import declaration_of
-from framewarden.decide.interference import assess
+from framewarden.decide.interference.assessor import assess
 from framewarden.decide.observed import observe
 from framewarden.model.declaration import TimingClaim
 from framewarden.model.on_air import OnAir

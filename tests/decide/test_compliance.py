@@ -1,5 +1,5 @@
 from framewarden.decide.compliance import Requirements, compliance_alarms
-from framewarden.decide.interference import assess
+from framewarden.decide.interference.assessor import assess
 from tests.support.sites import farm, farm_data, site, town_data
 
 SYNCHRONOUS = {"technology": "lte", "config": 2, "special_subframe": 7}

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from framewarden.decide.interference import Assessor, assess
-from framewarden.decide.interference_lines import budget_lines
+from framewarden.decide.interference.assessor import Assessor, assess
+from framewarden.decide.interference.lines import budget_lines
 from framewarden.model.conditions import Conditions
 from framewarden.model.site import load_site
 from framewarden.model.station import FixedReceiver

@@ -1,6 +1,6 @@
 import pytest
 
-from framewarden.decide.interference import assess
+from framewarden.decide.interference.assessor import assess
 from framewarden.decide.licence import band_note, licence_problems
 from framewarden.model.rulebook import load_rulebook
 from tests.support.crowds import on_air

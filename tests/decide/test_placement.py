@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from framewarden.decide import particulars
-from framewarden.decide.move import STEPS, Finding, Move, step_move
-from framewarden.decide.placement import place, reconciled
-from framewarden.decide.site_terms import mounting_breaches, power_breaches, stand_of
+from framewarden.decide.relocation import particulars
+from framewarden.decide.relocation.move import STEPS, Finding, Move, step_move
+from framewarden.decide.relocation.placement import place, reconciled
+from framewarden.decide.relocation.site_terms import mounting_breaches, power_breaches, stand_of
 from framewarden.model.errors import InputError
 from framewarden.model.relocation import AgreedSite, at_agreed_site
 from framewarden.model.site import load_site

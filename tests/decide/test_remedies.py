@@ -1,8 +1,8 @@
 import pytest
 
-from framewarden.decide import remedies_changes as changes
-from framewarden.decide.interference import assess
-from framewarden.decide.remedies import remedies
+from framewarden.decide.interference import changes
+from framewarden.decide.interference.assessor import assess
+from framewarden.decide.interference.remedies import remedies
 from tests.support.crowds import SEMI_SYNCHRONOUS, SYNCHRONOUS, at, on_air
 from tests.support.sites import farm, site, town
 

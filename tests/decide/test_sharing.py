@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from framewarden.decide.interference import assess
-from framewarden.decide.sharing import fair_level
+from framewarden.decide.interference.assessor import assess
+from framewarden.decide.interference.sharing import fair_level
 from framewarden.model.conditions import Conditions
 from framewarden.radio import coverage
 from framewarden.radio.fleet import Fleet

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from framewarden.decide.timing import TimingState, resume_timing, until_collision_s
-from framewarden.decide.timing_words import whole_seconds_text
+from framewarden.decide.timing.verdict import TimingState, resume_timing, until_collision_s
+from framewarden.decide.timing.words import whole_seconds_text
 from framewarden.model.reading import Reading
 from framewarden.model.timing import ClockSample
 from tests.support.timing import FREE_RUN, HOLDOVER, LIMIT_NS, LOCKED, MUTE, S, Watch, locked

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from framewarden.decide.whereabouts import (
+from framewarden.decide.relocation.whereabouts import (
     Calendar,
     Fix,
     Track,

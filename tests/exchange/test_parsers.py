@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import SecretStr, TypeAdapter, ValidationError
 
-from framewarden.decide.interference import assess
+from framewarden.decide.interference.assessor import assess
 from framewarden.exchange.memory import recall
 from framewarden.exchange.peer import Peer
 from framewarden.exchange.schema import message_schema

@@ -6,10 +6,10 @@ import sys
 import openpyxl
 import pytest
 
-from framewarden.model.cells import read_coordinate
-from framewarden.model.csv_export import write_csv
 from framewarden.model.errors import InputError
 from framewarden.model.site import load_site
+from framewarden.model.tables.cells import read_coordinate
+from framewarden.model.tables.csv_export import write_csv
 from tests.support.sites import write_site
 
 CLEAN = """\

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from framewarden.cli.relocating import Outlook
-from framewarden.decide.interference import assess
+from framewarden.cli.relocation.actions import Outlook
+from framewarden.decide.interference.assessor import assess
 from framewarden.model.on_air import OnAir
 from framewarden.model.relocation import AgreedSite
 from framewarden.model.site_agreement import Proposal

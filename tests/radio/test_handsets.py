@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from framewarden.decide.interference import assess
+from framewarden.decide.interference.assessor import assess
 from framewarden.model.antenna import Antenna
 from framewarden.model.base import Origin
 from framewarden.model.conditions import Conditions

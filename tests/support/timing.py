@@ -1,6 +1,6 @@
 """A station's timing on a simulated clock: hours pass in milliseconds."""
 
-from framewarden.decide.timing import TimingState, step_timing, timing_alarms
+from framewarden.decide.timing.verdict import TimingState, step_timing, timing_alarms
 from framewarden.model.reading import Reading
 from framewarden.model.timing import TimingSettings
 

@@ -7,15 +7,15 @@ from rich.cells import cell_len
 from rich.table import Table
 
 from framewarden.cli.output import console
-from framewarden.decide.interference import Path
-from framewarden.decide.interference_lines import (
+from framewarden.decide.interference.assessor import Path
+from framewarden.decide.interference.lines import (
     FRAME_LEGEND,
     budget_lines,
     collision_text,
     frame_rows,
 )
-from framewarden.decide.interference_report import SiteReport, StationReport
-from framewarden.decide.remedies import GOALS
+from framewarden.decide.interference.remedies import GOALS
+from framewarden.decide.interference.report import SiteReport, StationReport
 from framewarden.model.site import Site
 from framewarden.model.station import Station, StationKey
 

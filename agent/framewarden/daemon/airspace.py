@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from framewarden.daemon.journal import Inputs
 from framewarden.decide.compliance import Requirements
-from framewarden.decide.interference import Assessor, Interference
+from framewarden.decide.interference.assessor import Assessor, Interference
 from framewarden.decide.record import inputs_by_role
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.site import Site

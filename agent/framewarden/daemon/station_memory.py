@@ -8,7 +8,7 @@ from framewarden.daemon.actuator import Actuator
 from framewarden.daemon.holds import Hold
 from framewarden.daemon.poller import Polled
 from framewarden.daemon.recorder import Recorder
-from framewarden.decide.timing import TimingState, resume_timing
+from framewarden.decide.timing.verdict import TimingState, resume_timing
 from framewarden.model.base import Model
 from framewarden.model.reading import Reading
 

@@ -8,20 +8,20 @@ from dataclasses import dataclass, replace
 from framewarden.daemon.airspace import Airspace
 from framewarden.daemon.alarm_board import AlarmBoard
 from framewarden.daemon.journal import Inputs
-from framewarden.daemon.move_watch import MoveWatch
-from framewarden.daemon.negotiator import Negotiator
-from framewarden.daemon.place_watch import PlaceWatch
 from framewarden.daemon.poller import Pace, Polled
 from framewarden.daemon.recorder import Recorder
+from framewarden.daemon.relocation.move_watch import MoveWatch
+from framewarden.daemon.relocation.negotiator import Negotiator
+from framewarden.daemon.relocation.place_watch import PlaceWatch
 from framewarden.daemon.station_memory import StationMemory
 from framewarden.decide import alarms
 from framewarden.decide.custody import Action
 from framewarden.decide.declaring import declaration_of
 from framewarden.decide.enforcement import Situation
-from framewarden.decide.interference import StationInterference
-from framewarden.decide.move_findings import Evidence
+from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.observed import Observed, observe
-from framewarden.decide.timing import step_timing, timing_alarms
+from framewarden.decide.relocation.move_findings import Evidence
+from framewarden.decide.timing.verdict import step_timing, timing_alarms
 from framewarden.equipment.connect import open_driver
 from framewarden.equipment.driver import Driver
 from framewarden.exchange.exchange import Exchange

@@ -10,9 +10,9 @@ from framewarden.daemon import systemd
 from framewarden.daemon.airspace import Airspace
 from framewarden.daemon.alarm_board import AlarmBoard
 from framewarden.daemon.left_behind import LeftBehind
-from framewarden.daemon.negotiator import Negotiator
 from framewarden.daemon.poller import Pace, Polled
 from framewarden.daemon.recorder import Recorder
+from framewarden.daemon.relocation.negotiator import Negotiator
 from framewarden.daemon.station_memory import StationMemory
 from framewarden.daemon.station_watch import StationWatch, Surroundings
 from framewarden.equipment.clocks.connect import Clock, open_clock

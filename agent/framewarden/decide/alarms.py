@@ -2,12 +2,12 @@
 
 from framewarden.decide.custody import Action, Custody
 from framewarden.decide.enforcement import Decision
-from framewarden.decide.interference import StationInterference
-from framewarden.decide.interference_paths import floor_dbm
+from framewarden.decide.interference.assessor import StationInterference
+from framewarden.decide.interference.paths import floor_dbm
 from framewarden.decide.licence import licence_problems
 from framewarden.decide.observed import Observed
-from framewarden.decide.timing import until_collision_s
-from framewarden.decide.timing_words import duration_text
+from framewarden.decide.timing.verdict import until_collision_s
+from framewarden.decide.timing.words import duration_text
 from framewarden.model.alarm import Alarm
 from framewarden.model.rulebook import Rulebook
 from framewarden.model.station import Station

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from framewarden.decide.interference import StationInterference
+from framewarden.decide.interference.assessor import StationInterference
 from framewarden.model.alarm import Alarm
 from framewarden.model.conditions import Agreement, Conditions
 from framewarden.model.frame import Frame, LteFrame, NrFrame, Pattern

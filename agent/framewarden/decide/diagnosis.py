@@ -7,9 +7,9 @@ from typing import Literal
 from framewarden.decide.alarms import licence_alarms, reading_alarms
 from framewarden.decide.compliance import Requirements
 from framewarden.decide.observed import Observed, observe
-from framewarden.decide.timing import TimingState, step_timing
-from framewarden.decide.timing_evidence import STATION, judge
-from framewarden.decide.timing_words import ns_text, offset_text, whole_seconds_text
+from framewarden.decide.timing.evidence import STATION, judge
+from framewarden.decide.timing.verdict import TimingState, step_timing
+from framewarden.decide.timing.words import ns_text, offset_text, whole_seconds_text
 from framewarden.model.alarm import Alarm
 from framewarden.model.reading import Reading
 from framewarden.model.site import LocalStation, Site

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from framewarden.decide.interference import assess
-from framewarden.decide.interference_paths import floor_dbm
+from framewarden.decide.interference.assessor import assess
+from framewarden.decide.interference.paths import floor_dbm
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
 

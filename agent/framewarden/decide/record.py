@@ -7,7 +7,7 @@ from typing import Any
 from framewarden import __version__
 from framewarden.decide.custody import Action
 from framewarden.decide.enforcement import Situation, State, step
-from framewarden.decide.interference import StationInterference, assess
+from framewarden.decide.interference.assessor import StationInterference, assess
 from framewarden.model.base import Model
 from framewarden.model.conditions import Conditions
 from framewarden.model.enforcement import EnforcementSettings

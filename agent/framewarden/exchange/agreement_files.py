@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import from_json
 
-from framewarden.decide.site_terms import listed_or_home
+from framewarden.decide.relocation.site_terms import listed_or_home
 from framewarden.exchange.drops import Dropped
 from framewarden.exchange.messages import open_message, validated
 from framewarden.exchange.signing import Keyring, key_id

@@ -6,7 +6,7 @@ returns while it is connected, and stores what `unsaved` returns.
 
 from collections.abc import Callable, Mapping, Sequence
 
-from framewarden.decide.timing_words import duration_text
+from framewarden.decide.timing.words import duration_text
 from framewarden.exchange.directory import Directory, NeighbourDetails
 from framewarden.exchange.documents import Inbox, SavedDocument
 from framewarden.exchange.drops import REASONS, Dropped

@@ -7,7 +7,7 @@ import textwrap
 from contextlib import suppress
 from pathlib import Path
 
-from framewarden.decide.interference_paths import floor_dbm
+from framewarden.decide.interference.paths import floor_dbm
 from framewarden.lab.stage import Gateway, Json, staged
 from framewarden.lab.station import Object, Sync
 from framewarden.model.site_agreement import SHORT_DIGEST

@@ -11,12 +11,12 @@ from framewarden.model.conditions import Conditions
 from framewarden.model.driver import DriverSettings
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.mqtt import MqttSettings
-from framewarden.model.neighbour_list import NeighbourFile, read_neighbour_files
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.planning import PlanningSettings
 from framewarden.model.relocation import OWN_RECEIVER, AgreedSite, RelocationSettings
 from framewarden.model.secret import Secret
 from framewarden.model.station import FixedReceiver, Station, StationKey
+from framewarden.model.tables.neighbour_list import NeighbourFile, read_neighbour_files
 from framewarden.model.timing import ClockSettings, TimingSettings
 from framewarden.model.yamlfile import load_yaml
 

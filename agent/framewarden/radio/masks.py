@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from framewarden.model.study_emission import BlockingStep, EmissionStep, Level
+from framewarden.model.studies.emission import BlockingStep, EmissionStep, Level
 from framewarden.radio.arrays import Array
 from framewarden.radio.spectrum import to_db, to_linear
 

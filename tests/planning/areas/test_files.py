@@ -9,7 +9,7 @@ from PIL import Image
 from pyproj import Transformer
 from shapely.geometry import shape
 
-from framewarden.decide.interference import assess
+from framewarden.decide.interference.assessor import assess
 from framewarden.model.errors import InputError
 from framewarden.model.site import load_site
 from framewarden.model.station import Position

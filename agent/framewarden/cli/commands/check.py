@@ -32,8 +32,8 @@ def check(
     """
     from framewarden.cli.check_text import Printer
     from framewarden.cli.output import print_json
-    from framewarden.decide.interference_lines import budget_lines
-    from framewarden.decide.interference_report import site_report
+    from framewarden.decide.interference.lines import budget_lines
+    from framewarden.decide.interference.report import site_report
     from framewarden.decide.k1_credit import caps_without_k1_dbm, k1_warning
     from framewarden.model.base import suggest
     from framewarden.model.errors import InputError
@@ -76,7 +76,7 @@ def _site_problems(site: "Site") -> dict[str, list[str]]:
         return {}
     from datetime import date
 
-    from framewarden.decide.placement import written_problems
+    from framewarden.decide.relocation.placement import written_problems
     from framewarden.exchange import agreement_files
 
     filed, today = agreement_files.load(site.state_dir), date.today()

@@ -69,7 +69,7 @@ def history(
 
 
 def _export(events: list[dict[str, Any]], path: Path) -> None:
-    from framewarden.model import csv_export
+    from framewarden.model.tables import csv_export
 
     try:
         with path.open("w", encoding=csv_export.ENCODING, newline="") as file:

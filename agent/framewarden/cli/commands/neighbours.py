@@ -43,7 +43,7 @@ def neighbours(
 def _print_table(rows: list[dict[str, object]]) -> None:
     from rich.table import Table
 
-    from framewarden.decide.timing_words import duration_text
+    from framewarden.decide.timing.words import duration_text
 
     if not rows:
         print("no neighbours are known")

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from framewarden.cli import relocate_options as shared
 from framewarden.cli.options import AsJson, OneStation, SiteFile
 from framewarden.cli.output import print_json
+from framewarden.cli.relocation import options as shared
 from framewarden.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,8 +42,8 @@ def plan(
 
     It needs no daemon. Exit status 1 if a violation remains even so.
     """
-    from framewarden.cli import relocating
-    from framewarden.cli.relocate_text import print_draft
+    from framewarden.cli.relocation import actions as relocating
+    from framewarden.cli.relocation.text import print_draft
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
@@ -93,7 +93,7 @@ def propose(
 
     The azimuth range and power are those of `plan`, unless they are given.
     """
-    from framewarden.cli import relocating
+    from framewarden.cli.relocation import actions as relocating
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
@@ -115,8 +115,8 @@ def review(
 
     Exit status 1 if there is an objection to one that was assessed.
     """
-    from framewarden.cli import relocating
-    from framewarden.cli.relocate_text import print_offer
+    from framewarden.cli.relocation import actions as relocating
+    from framewarden.cli.relocation.text import print_offer
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
@@ -147,8 +147,8 @@ def accept(
 
     Exit status 1, and nothing is signed, if our own assessment objects.
     """
-    from framewarden.cli import relocating
-    from framewarden.cli.relocate_text import print_offer
+    from framewarden.cli.relocation import actions as relocating
+    from framewarden.cli.relocation.text import print_offer
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
@@ -172,7 +172,7 @@ def refuse(
     as_json: AsJson = False,
 ) -> None:
     """Refuse a proposal, with our signature."""
-    from framewarden.cli.relocating import offers
+    from framewarden.cli.relocation.actions import offers
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -204,7 +204,7 @@ def record(
 
     With a position it is a new site. Without, it is consent to an earlier proposal.
     """
-    from framewarden.cli import relocating
+    from framewarden.cli.relocation import actions as relocating
     from framewarden.model.site import load_site
 
     outlook = relocating.Outlook(load_site(site_file))
@@ -238,7 +238,7 @@ def verify(site_file: SiteFile, as_json: AsJson = False) -> None:
 
     It needs no daemon. Exit status 1 if a file is damaged or a key is not pinned.
     """
-    from framewarden.cli.relocate_records import verification, verification_text
+    from framewarden.cli.relocation.records import verification, verification_text
     from framewarden.model.site import load_site
 
     document = verification(load_site(site_file))
@@ -276,8 +276,8 @@ def follow(site_file: SiteFile, station: shared.Which = None, as_json: AsJson = 
 
     Exit status 1 if it was cancelled. Ctrl-C leaves the move running.
     """
-    from framewarden.cli import relocate_status
-    from framewarden.cli.relocate_status import one_station
+    from framewarden.cli.relocation import status as relocate_status
+    from framewarden.cli.relocation.status import one_station
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -291,7 +291,7 @@ def status(site_file: SiteFile, station: OneStation = None, as_json: AsJson = Fa
 
     Exit status 1 if a station is not as agreed.
     """
-    from framewarden.cli.relocate_status import one_station, print_station
+    from framewarden.cli.relocation.status import one_station, print_station
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -326,10 +326,10 @@ def particulars(
     as_json: AsJson = False,
 ) -> None:
     """Print a move's particulars for the notification (変更届)."""
-    from framewarden.cli.relocate_records import latest_particulars
-    from framewarden.cli.relocate_status import one_station
-    from framewarden.daemon.move_watch import particulars_path
-    from framewarden.decide.particulars import as_text
+    from framewarden.cli.relocation.records import latest_particulars
+    from framewarden.cli.relocation.status import one_station
+    from framewarden.daemon.relocation.move_watch import particulars_path
+    from framewarden.decide.relocation.particulars import as_text
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -348,7 +348,7 @@ def _ask(site: "Site", route: str, body: dict[str, Any] | None = None) -> Any:
 
 
 def _command(site_file: Path, station: str | None, command: str, **body: object) -> Any:
-    from framewarden.cli.relocate_status import one_station
+    from framewarden.cli.relocation.status import one_station
     from framewarden.model.site import load_site
 
     site = load_site(site_file)
@@ -362,6 +362,6 @@ def _answer(site: "Site", body: dict[str, str], as_json: bool) -> None:
 
 
 def _show_agreement(agreement: dict[str, Any], as_json: bool) -> None:
-    from framewarden.cli.relocate_status import agreement_text
+    from framewarden.cli.relocation.status import agreement_text
 
     print_json(agreement) if as_json else print(agreement_text(agreement))

@@ -16,7 +16,7 @@ from framewarden.daemon.catalogue import catalogue
 from framewarden.daemon.warden import Warden
 from framewarden.daemon.web.handling import paced, warden_of
 from framewarden.daemon.web.series import FAMILIES, Series, site_series, station_series
-from framewarden.decide.interference import StationInterference
+from framewarden.decide.interference.assessor import StationInterference
 from framewarden.model.station import StationKey
 from framewarden.radio.fleet import station_of
 

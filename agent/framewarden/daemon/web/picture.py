@@ -8,7 +8,7 @@ import numpy as np
 
 from framewarden.daemon.warden import Warden
 from framewarden.daemon.web.handling import Breaks
-from framewarden.decide.interference import Path, StationInterference
+from framewarden.decide.interference.assessor import Path, StationInterference
 from framewarden.model.antenna import SectorPattern
 from framewarden.model.frame import LteFrame, NrFrame
 from framewarden.model.on_air import Neighbour, OnAir

@@ -16,7 +16,7 @@ from framewarden.daemon.web.handling import (
     warden_of,
     watches_named,
 )
-from framewarden.decide.move import STEPS, TITLES, Move
+from framewarden.decide.relocation.move import STEPS, TITLES, Move
 from framewarden.model.base import Model, Name, suggest
 from framewarden.model.errors import InputError
 from framewarden.model.relocation import AgreedSite, Bearing

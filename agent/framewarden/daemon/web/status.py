@@ -13,7 +13,7 @@ from framewarden.daemon.warden import Warden
 from framewarden.daemon.web.handling import json_reply, paced, warden_of, watches_named
 from framewarden.daemon.web.picture import Json, drawing_of
 from framewarden.daemon.web.relocation import relocation_status
-from framewarden.decide.timing import until_collision_s
+from framewarden.decide.timing.verdict import until_collision_s
 from framewarden.model.station import StationKey
 from framewarden.model.timing import ClockSample
 

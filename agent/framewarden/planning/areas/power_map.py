@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from framewarden.decide.interference import Assessor
-from framewarden.decide.interference_paths import floor_dbm
+from framewarden.decide.interference.assessor import Assessor
+from framewarden.decide.interference.paths import floor_dbm
 from framewarden.model.errors import InputError
 from framewarden.model.on_air import OnAir
 from framewarden.model.relocation import AgreedSite, at_agreed_site

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import product
 
-from framewarden.decide.site_terms import stand_of, standing
+from framewarden.decide.relocation.site_terms import stand_of, standing
 from framewarden.model.relocation import AgreedSite, arc_width_deg
 from framewarden.model.station import Position, Station
 from framewarden.radio.geodesy import distance_and_bearing, moved

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from framewarden.decide.interference import Assessor, StationInterference
-from framewarden.decide.interference_paths import floor_dbm
-from framewarden.decide.interference_report import StationReport, site_report
+from framewarden.decide.interference.assessor import Assessor, StationInterference
+from framewarden.decide.interference.paths import floor_dbm
+from framewarden.decide.interference.report import StationReport, site_report
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.relocation import AgreedSite, arc_width_deg

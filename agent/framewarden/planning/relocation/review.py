@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from framewarden.decide.bounds import Bounds
-from framewarden.decide.interference import Assessor, Path, StationInterference
-from framewarden.decide.interference_paths import floor_dbm
-from framewarden.decide.whereabouts import distance_m
+from framewarden.decide.interference.assessor import Assessor, Path, StationInterference
+from framewarden.decide.interference.paths import floor_dbm
+from framewarden.decide.relocation.whereabouts import distance_m
 from framewarden.model.declaration import Declaration, TimingClaim
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.site import Site

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from framewarden.decide.compliance import compliance_alarms
-from framewarden.decide.interference import Path, StationInterference, assess
+from framewarden.decide.interference.assessor import Path, StationInterference, assess
 from framewarden.decide.k1_credit import caps_without_k1_dbm
 from framewarden.decide.licence import licence_problems
-from framewarden.decide.placement import written_problems
+from framewarden.decide.relocation.placement import written_problems
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import suggest
 from framewarden.model.errors import InputError

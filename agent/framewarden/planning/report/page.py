@@ -7,7 +7,7 @@ from functools import partial
 import jinja2
 
 from framewarden import __version__
-from framewarden.decide.interference_paths import floor_dbm
+from framewarden.decide.interference.paths import floor_dbm
 from framewarden.planning.areas import summary
 from framewarden.planning.areas.maps import area_map, power_picture
 from framewarden.planning.drawing import Pen

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from framewarden.decide.interference import Path
+from framewarden.decide.interference.assessor import Path
 from framewarden.model.antenna import Antenna, FixedPattern, SectorPattern
 from framewarden.model.frame import LteFrame, NrFrame
 from framewarden.model.rulebook import FrameRules

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from rich.table import Table
 
-from framewarden.model.study import FieldStrengthStudy
+from framewarden.model.studies.study import FieldStrengthStudy
 from framewarden.planning.studies.distance import (
     FURTHEST_SEARCHED_M,
     Separation,

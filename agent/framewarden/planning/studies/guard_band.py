@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from rich.table import Table
 
-from framewarden.model.study import GuardBandStudy
+from framewarden.model.studies.study import GuardBandStudy
 from framewarden.planning.studies.distance import metres
 from framewarden.planning.studies.link import Link, MechanismName
 from framewarden.planning.studies.result import Result, rounded, table

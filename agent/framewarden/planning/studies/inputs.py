@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pydantic import BaseModel
 
 from framewarden.model.antenna import Antenna
-from framewarden.model.study import (
+from framewarden.model.studies.ends import End, Population, Victim
+from framewarden.model.studies.study import (
     FieldStrengthStudy,
     GuardBandStudy,
     ModelChoice,
@@ -14,7 +15,6 @@ from framewarden.model.study import (
     Study,
     Transmitter,
 )
-from framewarden.model.study_ends import End, Population, Victim
 
 _MODEL_KEYS = {
     "extended-hata": {"name", "environment", "above_roofs"},

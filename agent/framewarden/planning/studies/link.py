@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from framewarden.model.study import ModelChoice, PathStudy
-from framewarden.model.study_ends import Interferer, Victim
+from framewarden.model.studies.ends import Interferer, Victim
+from framewarden.model.studies.study import ModelChoice, PathStudy
 from framewarden.radio.antenna import pattern_loss_db
 from framewarden.radio.arrays import Array, Values
 from framewarden.radio.budget import Budget

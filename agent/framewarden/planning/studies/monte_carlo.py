@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from rich.table import Table
 
-from framewarden.model.study import MonteCarloStudy
-from framewarden.model.study_ends import Population
+from framewarden.model.studies.ends import Population
+from framewarden.model.studies.study import MonteCarloStudy
 from framewarden.planning.studies.inputs import is_directional
 from framewarden.planning.studies.link import Link, Mechanism
 from framewarden.planning.studies.result import Result, rounded, table

@@ -10,7 +10,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from framewarden.model.study import FieldStrengthStudy, Study
+from framewarden.model.studies.study import FieldStrengthStudy, Study
 from framewarden.planning.studies import inputs
 from framewarden.planning.studies.link import path_model
 

@@ -1,6 +1,6 @@
 """From a study to its result."""
 
-from framewarden.model.study import GuardBandStudy, MonteCarloStudy, SeparationStudy, Study
+from framewarden.model.studies.study import GuardBandStudy, MonteCarloStudy, SeparationStudy, Study
 from framewarden.planning.studies.field_strength import FieldStrengthResult, run_field_strength
 from framewarden.planning.studies.guard_band import GuardBandResult, run_guard_band
 from framewarden.planning.studies.monte_carlo import MonteCarloResult, run_monte_carlo

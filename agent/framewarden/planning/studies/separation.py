@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rich.table import Table
 
-from framewarden.model.study import SeparationStudy
+from framewarden.model.studies.study import SeparationStudy
 from framewarden.planning.studies.distance import Separation, metres, separation
 from framewarden.planning.studies.link import Link, Mechanism
 from framewarden.planning.studies.result import Result, rounded, table

@@ -1,0 +1,1 @@
+"""What the `relocate` commands do and print."""

@@ -1,0 +1,1 @@
+"""Paths, caps, shares and remedies. `assessor` is the way in."""

@@ -1,0 +1,256 @@
+"""The interference engine: every path between our stations and their neighbours, and our caps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress, count
+from operator import is_not
+from typing import NamedTuple
+
+import numpy as np
+
+from framewarden.decide.interference.paths import Path as Path
+from framewarden.decide.interference.result import ABSENT, PATHS, Field, Live, Table
+from framewarden.decide.interference.result import StationInterference as StationInterference
+from framewarden.decide.interference.sharing import Share, Sharing, ends_towards, needed_loss_db
+from framewarden.decide.interference.terms import APART, ENFORCE, Judge, Terms
+from framewarden.model.base import Model
+from framewarden.model.conditions import Conditions
+from framewarden.model.on_air import Neighbour, OnAir
+from framewarden.model.station import StationKey
+from framewarden.radio import coverage
+from framewarden.radio.arrays import Array, blocks
+from framewarden.radio.fleet import Fleet
+from framewarden.radio.links import BS_BS, POINTS_A_LINK, Links
+from framewarden.radio.medium import Medium
+from framewarden.radio.spectrum import to_linear
+
+_OUTGOING = np.arange(PATHS) < 4  # four kinds outgoing, then four incoming
+_IS_OWN = np.array([_OUTGOING, ~_OUTGOING])[:, None]  # the transmitting end, then the receiving
+_KINDS = np.arange(PATHS) & 3
+_FEW = 100  # neighbours, below which a pass is mostly its fixed cost
+
+# What a change to each field of a station or its antenna leaves true. Any other spoils everything.
+_KEEP_TERMS = {"azimuth_deg", "tilt_deg", "height_m", "pattern", "coverage_radius_m"}
+_KEEP_LOSSES = {"timing_bound_ns", "frame", "policy", "service"}
+_KEEP_COVERAGE = _KEEP_LOSSES | {"position", "azimuth_deg"}  # an outline turns with its antenna
+
+
+class _Stale(NamedTuple):
+    """What a change to a station spoils."""
+
+    terms: bool = True
+    losses: bool = True
+    coverage: bool = True
+
+
+_EVERYTHING, _NOTHING = _Stale(), _Stale(terms=False, losses=False, coverage=False)
+
+
+@dataclass(frozen=True)
+class Interference:
+    stations: dict[str, StationInterference]
+
+
+def assess(
+    conditions: Conditions, ours: Sequence[OnAir], neighbours: Sequence[Neighbour]
+) -> Interference:
+    return Assessor(conditions).assess(ours, neighbours)
+
+
+class Assessor:
+    """Gives the answer of `assess`, and works out again only what has changed since its last."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        self._conditions = conditions
+        self._fleet, self._medium = Fleet(conditions), Medium(conditions)
+        self._judge = Judge(conditions)
+        self._sharing = Sharing(self._fleet, self._medium, self._judge)
+        self._given: tuple[Neighbour, ...] = ()  # ours, then the neighbours
+        self._own_keys: list[StationKey] = []
+        self._slots: dict[StationKey, int] = {}
+        self._entries: list[Neighbour | None] = []  # by slot; our own stations come first
+        self._order = np.zeros(0, np.intp)  # the neighbours' slots, in the order given
+        self._live = np.zeros((len(Live), 0))
+        self._tables: list[Table] = []  # for each of ours
+        self._shares: list[Share | None] = []
+        self._answer = Interference({})
+
+    def assess(self, ours: Sequence[OnAir], neighbours: Sequence[Neighbour]) -> Interference:
+        if (own_keys := [each.key for each in ours]) != self._own_keys:
+            Assessor.__init__(self, self._conditions)
+            self._own_keys = own_keys
+            self._tables = [Table(np.zeros((len(Field), 0, PATHS)), [])] * len(ours)
+        order = self._order
+        changes = self._changes((*ours, *neighbours))
+        if changes or order is not self._order:
+            self._apply(changes)
+            self._answer = self._snapshot()
+        return self._answer
+
+    def _changes(self, given: tuple[Neighbour, ...]) -> dict[int, Neighbour | None]:
+        """By slot; None for a neighbour that has gone."""
+        before, self._given = self._given, given
+        if len(given) == len(before) == len(self._slots):
+            other = list(compress(count(), map(is_not, given, before)))
+            if all(given[index].key == before[index].key for index in other):
+                return {self._slots[given[i].key]: given[i] for i in other if given[i] != before[i]}
+        own = len(self._own_keys)
+        by_key = {entry.key: entry for entry in given}
+        by_key.update(zip(self._own_keys, given, strict=False))  # our own echo is no neighbour
+        changes: dict[int, Neighbour | None] = {
+            self._slots.pop(key): None for key in self._slots.keys() - by_key.keys()
+        }
+        free = [slot for slot, entry in enumerate(self._entries) if entry is None] + list(changes)
+        for key, entry in by_key.items():
+            if (slot := self._slots.get(key)) is None:
+                if not free:
+                    free.append(len(self._entries))
+                    self._entries.append(None)
+                slot = self._slots[key] = free.pop()
+            if (old := self._entries[slot]) is None or _differ(entry, old):
+                changes[slot] = entry
+        self._order = np.array([self._slots[key] for key in by_key][own:], np.intp)
+        if len(by_key) < len(given):
+            self._given = ()  # a key came twice, so places in the sequence do not tell slots
+        return changes
+
+    def _apply(self, changes: dict[int, Neighbour | None]) -> None:
+        stale = {}
+        for slot, entry in changes.items():
+            old, self._entries[slot] = self._entries[slot], entry
+            if any(spoilt := _staleness(old, entry)):
+                stale[slot] = spoilt
+        live = np.zeros((len(Live), len(self._entries)))
+        live[:, : self._live.shape[1]] = self._live
+        if changes:
+            live[:, list(changes)] = np.array([_live(entry) for entry in changes.values()]).T
+        self._live = live
+        if stale:
+            self._reassess(stale)
+
+    def _reassess(self, stale: dict[int, _Stale]) -> None:
+        fleet, own = self._fleet, len(self._own_keys)
+        present = {slot: entry for slot in stale if (entry := self._entries[slot]) is not None}
+        if present:
+            fleet.put(present)
+            coverage.draw(fleet, self._medium, [slot for slot in present if stale[slot].coverage])
+        if gone := list(stale.keys() - present.keys()):
+            fleet.column("is_station")[gone] = 0
+        self._sharing.forget(
+            {slot for slot, spoilt in stale.items() if spoilt.terms},
+            {slot for slot, spoilt in stale.items() if spoilt.losses},
+        )
+        theirs = [slot for slot in present if slot >= own]
+        for slot in range(own):
+            self._tables[slot] = _copied(self._tables[slot], len(self._entries), gone)
+            ours = stale.get(slot, _NOTHING)
+            groups: dict[tuple[bool, bool], list[int]] = {}
+            for other in self._order.tolist() if slot in stale else theirs:
+                spoilt = stale.get(other, _NOTHING)
+                work = ours.terms or spoilt.terms, ours.losses or spoilt.losses
+                groups.setdefault(work, []).append(other)
+            for (terms, losses), others in groups.items():
+                for rows in blocks(len(others), PATHS * POINTS_A_LINK):
+                    self._solve(slot, others[rows], terms=terms, losses=losses)
+        self._sharing.begin_round()
+        self._shares = [self._share(slot) for slot in range(own)]
+
+    def _solve(self, own: int, others: list[int], *, terms: bool, losses: bool) -> None:
+        """Work out again the terms of these neighbours' paths, or their losses, or both."""
+        table, slots, size = self._tables[own], np.array(others), PATHS * len(others)
+        ends: Array = np.empty((3, len(others), PATHS), np.intp)
+        ends[:2], ends[2] = np.where(_IS_OWN, own, slots[:, None]), _KINDS
+        ends = ends.reshape(3, size)
+        # Each pass has a fixed cost, so what sharing will need rides along.
+        wanted = self._sharing.wanted(terms=terms, losses=losses) if len(others) < _FEW else {}
+        riders = (ends_towards(*each) for each in wanted.items())
+        links = Links(self._fleet, self._medium, *np.concatenate([ends, *riders], axis=1))
+        needed_db = loss_db = None
+        if terms:
+            found = self._judge.terms(links)
+            needed_db = needed_loss_db(links, found)[size:]
+            fields = _fields(links, found)[:, :size]
+            table.fields[Field.LOSSLESS_DU_DB :, slots] = fields.reshape(len(fields), -1, PATHS)
+        if losses:
+            worst = links.worst()
+            loss_db = worst[0, size:]
+            by_slot = worst[:, :size].T.copy().reshape(len(others), PATHS, -1)
+            for slot, points in zip(others, by_slot, strict=True):
+                table.worst[slot] = points
+        else:
+            by_slot = np.array([table.worst[slot] for slot in others])
+        lossless_du_db = table.fields[Field.LOSSLESS_DU_DB].take(slots, axis=0)
+        table.fields[Field.DU_DB, slots] = lossless_du_db + by_slot[..., 0]
+        self._sharing.supply(wanted, needed_db, loss_db)
+
+    def _share(self, own: int) -> Share | None:
+        fields = self._tables[own].fields
+        enforced = (fields[Field.DISPOSITION].ravel() == ENFORCE).nonzero()[0]
+        enforced = enforced[(enforced & 4) == 0]
+        lacking_db = fields[Field.TARGET_DB].take(enforced) - fields[Field.DU_DB].take(enforced)
+        return self._sharing.share(own, enforced // PATHS, enforced & 3, to_linear(lacking_db))
+
+    def _snapshot(self) -> Interference:
+        entries = tuple(self._entries)
+        return Interference(
+            {
+                key[1]: StationInterference(
+                    self._conditions,
+                    slot,
+                    entries,
+                    self._order,
+                    self._tables[slot],
+                    self._live,
+                    self._shares[slot],
+                )
+                for slot, key in enumerate(self._own_keys)
+            }
+        )
+
+
+def _copied(old: Table, size: int, gone: list[int]) -> Table:
+    """With no paths in any new slots, or in those that have gone."""
+    kept = len(old.worst)
+    fields = np.empty((len(Field), size, PATHS))
+    fields[:, :kept], fields[:, kept:] = old.fields, ABSENT
+    if gone:
+        fields[:, gone] = ABSENT
+    return Table(fields, old.worst + [np.zeros(0)] * (size - kept))
+
+
+def _fields(links: Links, terms: Terms) -> Array:
+    """Every Field but the first, which needs the loss."""
+    watched = (terms.relation != APART) & (links.kind == BS_BS)
+    frames = np.where(watched, terms.room_ticks, np.inf), terms.collides & watched
+    fields = np.array([terms.lossless_du_db, terms.target_db, terms.disposition, *frames])
+    # A fixed receiver has no handsets and sends nothing.
+    exists = np.logical_and(links.tx.is_station, links.rx.is_station + links.to_mast)
+    return np.where(exists, fields, ABSENT[Field.LOSSLESS_DU_DB :, 0])
+
+
+def _staleness(old: Neighbour | None, new: Neighbour | None) -> _Stale:
+    if type(old) is not OnAir or type(new) is not OnAir:
+        return _EVERYTHING
+    before, after = old.station, new.station
+    keys = _changed(before, after)
+    if "antenna" in keys:
+        keys = keys - {"antenna"} | _changed(before.antenna, after.antenna)
+    if before.frame.technology != after.frame.technology:
+        keys.add("technology")  # it sets the handset's gain, and so the coverage
+    if old.timing_bound_ns != new.timing_bound_ns:
+        keys.add("timing_bound_ns")
+    return _Stale(*(not keys <= kept for kept in (_KEEP_TERMS, _KEEP_LOSSES, _KEEP_COVERAGE)))
+
+
+def _changed(before: Model, after: Model) -> set[str]:
+    return {key for key, value in vars(before).items() if _differ(value, getattr(after, key, None))}
+
+
+def _differ(a: object, b: object) -> bool:
+    return a is not b and a != b
+
+
+def _live(entry: Neighbour | None) -> tuple[float, float]:
+    if not isinstance(entry, OnAir):
+        return 0, 0
+    return entry.station.carrier.power_dbm - entry.power_dbm, entry.rf_on

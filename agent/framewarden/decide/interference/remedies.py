@@ -1,0 +1,211 @@
+"""What would end a violation. Nothing is offered until the engine has run on it and agrees."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+from framewarden.decide.interference import changes
+from framewarden.decide.interference.assessor import Assessor, StationInterference
+from framewarden.decide.interference.changes import Change
+from framewarden.decide.interference.paths import SLACK_DB, Path, floor_dbm
+from framewarden.decide.licence import licence_problems
+from framewarden.model.conditions import Conditions
+from framewarden.model.on_air import Neighbour, OnAir
+from framewarden.model.station import StationKey
+from framewarden.radio.coverage import compare_coverage
+from framewarden.radio.fleet import station_of
+
+Goal = Literal["enforced", "outgoing", "incoming"]
+GOALS: dict[Goal, str] = {
+    "enforced": "to come within the power cap",
+    "outgoing": "to end the alarms that we cause",
+    "incoming": "where we are the victim (cutting our power will not help)",
+}
+
+_LOWEST_DBM = -50
+_MOVES_M = [10 * round(2 ** (step / 2)) for step in range(1, 30)]
+_TURNS_DEG = range(5, 181, 5)
+_TILTS_DEG = range(2, 31, 2)
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """One change that starts no new violation."""
+
+    goal: Goal
+    change: Change
+    coverage_kept_percent: float  # of the ground that we cover now
+    reach_m: tuple[float, float]  # of our coverage, before and after
+    violations_left: int
+    mends_only: tuple[str, ...]  # paths; empty where it is enough by itself for its goal
+
+    @property
+    def message(self) -> str:
+        before_m, after_m = self.reach_m
+        kept = self.coverage_kept_percent
+        costs = [
+            f"keeps {kept:.0f}% of our coverage" if kept >= 1 else "keeps under 1% of our coverage"
+        ]
+        if abs(after_m - before_m) > 0.01 * before_m:
+            costs.append(f"its reach goes from {before_m:,.0f} m to {after_m:,.0f} m")
+        part = f" (mends only {', '.join(self.mends_only)})" if self.mends_only else ""
+        return f"{self.change.action}{part}: {'; '.join(filter(None, [*costs, self.change.cost]))}"
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "station": self.change.on_air.station.id,
+            "goal": self.goal,
+            "kind": self.change.kind,
+            "enough": not self.mends_only,
+            "change": self.change.keys,
+            "coverage_kept_percent": self.coverage_kept_percent,
+            "reach_before_m": self.reach_m[0],
+            "reach_after_m": self.reach_m[1],
+            "violations_left": self.violations_left,
+            "message": self.message,
+        }
+
+
+def remedies(
+    conditions: Conditions, ours: Sequence[OnAir], neighbours: Sequence[Neighbour], station_id: str
+) -> dict[Goal, list[Remedy]]:
+    """For each goal that the station misses, the least change of each kind that meets it.
+
+    It runs the engine some hundreds of times: never call it from the daemon's loop.
+    """
+    return _Search(conditions, ours, neighbours, station_id).run()
+
+
+def _goal_of(path: Path) -> Goal:
+    return "enforced" if path.disposition == "enforce" else path.direction
+
+
+class _Search:
+    def __init__(
+        self,
+        conditions: Conditions,
+        ours: Sequence[OnAir],
+        neighbours: Sequence[Neighbour],
+        station_id: str,
+    ) -> None:
+        self._conditions, self._ours, self._neighbours = conditions, ours, neighbours
+        self._by_key = {each.key: each for each in neighbours}
+        self._full, self._quick = Assessor(conditions), Assessor(conditions)
+        self._now = self._full.assess(ours, neighbours).stations[station_id]
+        self._own = self._now.on_air
+        self._violated = self._now.below_target(violated=True)
+        self._problems = self._licence_problems(self._own)
+        self._goal: Goal = "enforced"
+        self._to_mend: list[Path] = []
+        self._obstacles: dict[StationKey, Neighbour] = {}
+
+    def run(self) -> dict[Goal, list[Remedy]]:
+        found = {}
+        for self._goal in GOALS:
+            self._to_mend = [p for p in self._now.violations() if _goal_of(p) == self._goal]
+            capped = self._goal == "enforced" and self._now.over_cap
+            if capped or self._to_mend:
+                worst = self._now.limiting if capped else self._to_mend[0]
+                found[self._goal] = [self._priced(each) for each in self._changes(worst) if each]
+        return found
+
+    def _changes(self, worst: Path | None) -> Iterator[Change | None]:
+        own, rules = self._own, self._conditions.rulebook
+        if self._goal != "incoming":
+            power_dbm = self._now.power_cap_dbm
+            if self._goal == "outgoing":
+                power_dbm = own.power_dbm + min(p.du_db - p.target_db for p in self._to_mend)
+            if power_dbm >= _LOWEST_DBM:
+                yield self._first([changes.power(own, floor_dbm(power_dbm))])
+        if worst is None:  # the licence sets the cap, so only less power will do
+            return
+        neighbour = self._by_key[worst.neighbour_key]
+        self._obstacles = {neighbour.key: neighbour}
+        # Frames cannot mend a path with a handset at one end, so they are offered for the others.
+        for candidates in (list(changes.timing(own, rules)), list(changes.frames(own, rules))):
+            yield self._first(candidates) or next(filter(self._helps, candidates), None)
+        yield self._first(changes.channels(own, rules))
+        if own.station.antenna.directional:
+            yield self._least(partial(changes.turn, own), _TURNS_DEG, 1, signs=(1, -1))
+        if own.station.antenna.pattern.type in ("sector", "table"):
+            tilt = partial(self._least, partial(changes.tilt, own), _TILTS_DEG, 1)
+            yield tilt(signs=(1,)) or tilt(signs=(-1,))  # upwards only if downwards will not do
+        yield self._least(partial(changes.move, own, station_of(neighbour)), _MOVES_M, 10)
+
+    def _first(self, candidates: Iterable[Change]) -> Change | None:
+        return next(filter(self._works, candidates), None)
+
+    def _least(
+        self,
+        make: Callable[[int], Change],
+        ladder: Iterable[int],
+        step: int,
+        signs: tuple[int, ...] = (1,),
+    ) -> Change | None:
+        """Climb the ladder to the first amount that works, then close in on the rung below."""
+        below = 0
+        for rung in ladder:
+            amounts = []
+            for sign in signs:
+                if self._works(make(sign * rung)):
+                    low, high = below, rung
+                    while high - low > step:
+                        middle = (low + high) // (2 * step) * step
+                        works = self._works(make(sign * middle))
+                        low, high = (low, middle) if works else (middle, high)
+                    amounts.append(sign * high)
+            if amounts:
+                return make(min(amounts, key=abs))
+            below = rung
+        return None
+
+    def _works(self, change: Change) -> bool:
+        """Most changes fail on a few neighbours, so those are tried alone first."""
+        if self._licence_problems(change.on_air) > self._problems:
+            return False
+        few = self._assess(self._quick, change, list(self._obstacles.values()))
+        if self._objectors(few):
+            return False
+        objectors = self._objectors(self._assess(self._full, change, self._neighbours))
+        self._obstacles.update({key: self._by_key[key] for key in objectors[:5] if key})
+        return not objectors
+
+    def _helps(self, change: Change) -> bool:
+        after = self._assess(self._full, change, self._neighbours)
+        harmless = after.power_cap_dbm >= min(self._now.power_cap_dbm, self._own.power_dbm)
+        harmless &= after.below_target(violated=True) <= self._violated
+        return harmless and bool(self._mended(after))
+
+    def _mended(self, after: StationInterference) -> list[Path]:
+        """A path is mended when it meets its target, not when it merely stops being watched."""
+        below = after.below_target(violated=False)
+        return [p for p in self._to_mend if (p.neighbour_key, p.kind, p.direction) not in below]
+
+    def _objectors(self, after: StationInterference) -> list[StationKey | None]:
+        """The neighbours over which a change fails; None stands for the licence."""
+        to_mend = {(path.neighbour_key, path.kind, path.direction) for path in self._to_mend}
+        failed = after.below_target(violated=False) & to_mend
+        failed |= after.below_target(violated=True) - self._violated
+        objectors: list[StationKey | None] = [*sorted({key for key, _, _ in failed})]
+        excess_db = after.on_air.power_dbm - after.power_cap_dbm
+        present_db = self._own.power_dbm - self._now.power_cap_dbm
+        if excess_db > SLACK_DB and (self._goal == "enforced" or present_db <= SLACK_DB):
+            objectors.append(after.limiting_neighbour)
+        return objectors
+
+    def _assess(
+        self, assessor: Assessor, change: Change, neighbours: Sequence[Neighbour]
+    ) -> StationInterference:
+        ours = [change.on_air if each is self._own else each for each in self._ours]
+        return assessor.assess(ours, neighbours).stations[self._own.station.id]
+
+    def _licence_problems(self, on_air: OnAir) -> int:
+        return len(licence_problems(on_air.station, on_air.power_dbm, self._conditions.rulebook))
+
+    def _priced(self, change: Change) -> Remedy:
+        kept, before_m, after_m = compare_coverage(self._conditions, self._own, change.on_air)
+        after = self._assess(self._full, change, self._neighbours)
+        only = tuple(p.label for p in self._mended(after)) if self._objectors(after) else ()
+        reach_m = before_m, after_m
+        return Remedy(self._goal, change, 100 * kept, reach_m, after.violation_count, only)
