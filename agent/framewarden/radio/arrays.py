@@ -15,6 +15,7 @@ _FORWARD = np.linspace(-1, 1, 2 * _ANGLE_STEPS + 1)
 _TINY, _SCALE, _MIDDLE = (
     np.array(x, np.float32) for x in (1e-20, _ANGLE_STEPS, _ANGLE_STEPS + 0.5)
 )
+_AROUND = np.arange(4)
 _ANGLES = np.arctan2(1 - np.abs(_FORWARD), _FORWARD).astype(np.float32)
 
 
@@ -56,16 +57,29 @@ def outermost_m(
     start: Array = np.full(1, np.log(nearest_m), dtype)
     step = float(np.log(furthest_m / nearest_m))
     anywhere = None
-    for count in rungs:
+    for left, count in zip(range(len(rungs), 0, -1), rungs, strict=True):
         step /= count
-        values = shortfall_db(np.exp(start + step * np.arange(count + 1, dtype=dtype)))
-        met = values <= 0
+        spare = int(left == 1)  # the last ladder has one more rung at each end
+        ladder = np.arange(-spare, count + 1 + spare, dtype=dtype)
+        values = shortfall_db(np.exp(start + step * ladder))
+        met = values[..., spare : spare + count + 1] <= 0
         if anywhere is None:
             anywhere = met.any(axis=-1)
         met[..., 0] = True
         last = np.minimum(count - met[..., ::-1].argmax(axis=-1), count - 1)
         start = start + step * last[..., None].astype(dtype)
-    flat = last + (count + 1) * np.arange(last.size).reshape(last.shape)
-    inner, outer = values.take(flat), values.take(flat + 1)
-    fraction = np.where(outer <= 0, 1, np.maximum(-inner, 0) / np.maximum(outer - inner, 1e-12))
+    flat = last + np.arange(0, values.size, count + 3).reshape(last.shape)
+    fraction = _crossing(values.take(np.add.outer(_AROUND, flat)))
     return np.exp(start[..., 0] + step * fraction) * anywhere
+
+
+def _crossing(values: Array) -> Array:
+    """How far from the second of four rungs to the third the values pass zero.
+
+    Where the slope steepens between them, as from free space to Hata, a chord falls short.
+    The slopes on either side then give the crossing.
+    """
+    inner, outer = values[1], values[2]
+    before, between, after = np.maximum(values[1:] - values[:-1], 1e-12)
+    beside = np.minimum(-inner / before, 1 - outer / after)
+    return np.where(outer <= 0, 1, np.maximum(np.maximum(-inner / between, beside), 0))
