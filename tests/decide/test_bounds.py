@@ -127,6 +127,13 @@ def test_an_agreement_moves_the_bounds():
     assert len(bound(agreed(**strict), operator="other", policy=strict).clamped) == 4
 
 
+def test_agreed_patterns_bind_the_neighbour_as_they_bind_us():
+    site = agreed(accepted_patterns=[LTE_1])
+    assert bound(site, frame={"config": 1}).breaches == ()
+    assert "not a permitted pattern" in bound(site, frame={"config": 2}).breaches[0]
+    assert bound(site, operator="other", frame={"config": 2}).breaches == ()
+
+
 def test_the_rulebook_spelt_out_passes_in_silence_where_an_agreement_relaxes_it():
     site = agreed(du_target_db=3, tolerance_ns=5000, offset_ts=0, accepted_patterns=[LTE_0])
     timing = TimingVerdict.model_construct(

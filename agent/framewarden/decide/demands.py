@@ -1,7 +1,7 @@
 """A neighbour's policy and frame, held against the rulebook and our agreement with it."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from framewarden.model.conditions import Agreement
 from framewarden.model.declaration import Declaration
@@ -30,7 +30,8 @@ class Terms:
 
         # A thousand neighbours mostly ask and run the same.
         self.bounded = lru_cache(maxsize=64)(self._bounded)
-        self._error_ts = lru_cache(maxsize=64)(self._least_error_ts)
+        compliant = self._agreed_patterns or self._standard_patterns
+        self._error_ts = lru_cache(maxsize=64)(partial(self._least_error_ts, compliant))
 
     def _bounded(self, policy: Policy) -> tuple[Policy, tuple[str, ...]]:
         """The policy as we obey it, and a sentence for each demand that we refuse.
@@ -86,8 +87,8 @@ class Terms:
             found.append(f"its timing may be {bound_ns} ns out, over {self._tolerance_ns} ns")
         return found
 
-    def _least_error_ts(self, frame: LteFrame | NrFrame) -> int | None:
-        errors_ts = (offset_error_ts(frame, item, self._offset_ts) for item in self._patterns)
+    def _least_error_ts(self, patterns: Sequence[Pattern], frame: LteFrame | NrFrame) -> int | None:
+        errors_ts = (offset_error_ts(frame, item, self._offset_ts) for item in patterns)
         return min((abs(error) for error in errors_ts if error is not None), default=None)
 
     def _same_on_air(self, policy: Policy) -> bool:
@@ -98,7 +99,8 @@ class Terms:
             )
             for pattern in policy.accepted_patterns or ()
         ]
-        return bool(frames) and all(self._error_ts(frame) == 0 for frame in frames)
+        errors_ts = {self._least_error_ts(self._patterns, frame) for frame in frames}
+        return errors_ts == {0}
 
 
 def _among(pattern: Pattern, patterns: Sequence[Pattern]) -> bool:
