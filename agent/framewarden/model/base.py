@@ -57,6 +57,14 @@ def _is_numeric(annotation: Any) -> bool:
     return bool not in parts and str not in parts and any(_is_numeric(part) for part in parts)
 
 
+def _holds_bool(values: list[Any]) -> bool:
+    """In a list of numbers or of points. Pydantic would take true for 1."""
+    kinds = set(map(type, values))
+    if list in kinds:
+        kinds.update(type(part) for each in values if isinstance(each, list) for part in each)
+    return bool in kinds
+
+
 @cache
 def _keys(model: type[BaseModel]) -> tuple[frozenset[str], frozenset[str]]:
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
@@ -85,6 +93,8 @@ class Model(BaseModel):
             if key in numeric:
                 if isinstance(value, bool):
                     raise key_error(key, f"expected a number, got {str(value).lower()}")
+                if isinstance(value, list) and _holds_bool(value):
+                    raise key_error(key, "expected numbers, got true or false among them")
                 if isinstance(value, str) and not value.isascii():
                     data = {**data, key: unicodedata.normalize("NFKC", value).replace("−", "-")}
             elif key not in known and not origin_of(info).ignore_unknown_keys:

@@ -67,6 +67,8 @@ def test_names_stay_text(cli, tmp_path):
             "1 to 40% and is not extrapolated",
         ),
         ("field-strength", {"transmitter": {"corrections": TWO_ARCS}}, "all round is 0 to 360"),
+        ("field-strength", {"distances_m": [100, True]}, "expected numbers"),
+        ("field-strength", {"a0_by_distance": [[100, True], [900, 0.5]]}, "expected numbers"),
         ("field-strength", {"a0_by_distance": [[200, 1], [900, 0.5]]}, "distances_m has 100"),
     ],
 )
