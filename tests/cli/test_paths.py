@@ -30,10 +30,18 @@ def test_a_path_that_cannot_exist_gets_one_message(cli, tmp_path, command, name)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full on this system")
-def test_a_full_disk_is_not_taken_for_a_violation():
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("study", EXAMPLES / "study-vhf.yaml", "--json"),
+        ("check", EXAMPLES / "numata-sync.yaml", "--explain"),
+        ("--version",),
+    ],
+)
+def test_a_full_disk_is_not_taken_for_a_violation(arguments):
     program = "from framewarden.cli.main import main; main()"
-    command = [sys.executable, "-c", program, "study", EXAMPLES / "study-vhf.yaml", "--json"]
+    command = [sys.executable, "-c", program, *arguments]
     with Path("/dev/full").open("w") as full:
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    assert "standard output cannot be written" in done.stderr
+    assert "the output cannot be written" in done.stderr

@@ -10,6 +10,7 @@ import typer
 
 from framewarden import __version__
 from framewarden.cli import commands
+from framewarden.cli.output import written_out
 from framewarden.model.errors import InputError
 
 _EXTRAS = {
@@ -62,7 +63,8 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be outside the terminal's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        build_app()(arguments, prog_name="framewarden")
+        with written_out():
+            build_app()(arguments, prog_name="framewarden")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

@@ -1,8 +1,11 @@
 """Printing results."""
 
+import errno
 import json
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from framewarden.model.errors import InputError
@@ -10,17 +13,30 @@ from framewarden.model.errors import InputError
 if TYPE_CHECKING:
     from rich.console import Console
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+@contextmanager
+def written_out() -> Iterator[None]:
+    """A full disk behind a redirection is one message and exit 2, never a violation's exit 1."""
+    try:
+        try:
+            yield
+        finally:
+            with suppress(BrokenPipeError):  # the reader has had enough
+                sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        # Python would flush what is left on its way out, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        where = error.filename or "the output"
+        raise InputError(f"{where} cannot be written: {error.strerror}") from None
+
 
 def print_json(document: object) -> None:
     escape = (sys.stdout.encoding or "").lower() != "utf-8"
-    try:
-        print(json.dumps(document, indent=2, ensure_ascii=escape, allow_nan=False), flush=True)
-    except BrokenPipeError:
-        raise  # the reader has had enough, which needs no message
-    except OSError as error:
-        # Python would flush what is left on its way out, and fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise InputError(f"standard output cannot be written: {error.strerror}") from None
+    print(json.dumps(document, indent=2, ensure_ascii=escape, allow_nan=False), flush=True)
 
 
 def console() -> "Console":
