@@ -60,7 +60,7 @@ def outermost_m(
     for left, count in zip(range(len(rungs), 0, -1), rungs, strict=True):
         step /= count
         spare = int(left == 1)  # the last ladder has one more rung at each end
-        ladder = np.arange(-spare, count + 1 + spare, dtype=dtype)
+        ladder: Array = np.arange(-spare, count + 1 + spare, dtype=dtype)
         values = shortfall_db(np.exp(start + step * ladder))
         met = values[..., spare : spare + count + 1] <= 0
         if anywhere is None:
