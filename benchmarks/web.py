@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 import random
 import statistics
 import tempfile
@@ -59,5 +60,6 @@ async def _measure(stations: int, neighbours: int) -> None:
 
 
 if __name__ == "__main__":
+    logging.getLogger("framewarden").setLevel(logging.ERROR)  # the crowd raises many alarms
     for size in ((1, 1000), (100, 100)):
         asyncio.run(_measure(*size))

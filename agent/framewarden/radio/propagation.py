@@ -17,6 +17,7 @@ NEAREST_M = 1.0  # no model holds in the near field, and a distance of zero has 
 _LOG_40_M, _LOG_20_KM = math.log10(0.04), math.log10(20)  # of kilometres
 _LOG_E, _LOG_28, _LOG_30, _LOG_150, _LOG_2000 = map(math.log10, (math.e, 28, 30, 150, 2000))
 _BLOCK = 16_384  # the temporaries of this many points stay in the processor's cache
+_JUST_PAST = np.full(_BLOCK, 1e-30, np.float32)  # np.maximum is slower against a scalar
 
 
 def free_space_db(
@@ -164,9 +165,38 @@ def extended_hata_db(
         return curve.loss_db(distance)
     flat = distance.ravel()
     loss_db = np.empty(flat.size)
-    for start in range(0, flat.size, _BLOCK):
-        loss_db[start : start + _BLOCK] = curve.loss_db(flat[start : start + _BLOCK])
+    with np.errstate(divide="ignore", invalid="ignore"):  # such distances are done again below
+        for start in range(0, flat.size, _BLOCK):
+            _formula_into(loss_db[start : start + _BLOCK], curve, flat[start : start + _BLOCK])
+    near = np.flatnonzero(flat < _formula_from_m(curve))
+    for start in range(0, near.size, _BLOCK):
+        some = near[start : start + _BLOCK]
+        loss_db[some] = curve.loss_db(flat[some])
     return loss_db.reshape(distance.shape)
+
+
+def _formula_from_m(curve: HataCurve) -> float:
+    """A distance beyond which neither free space nor the rule for under 100 m has a part."""
+    free_at_1_km_db = _free_db(curve.free_at_1_m_db, 100.0**2, curve.rise_m2) + 20  # at most
+    if curve.slope_db <= 20:
+        return math.inf
+    log_d = float((free_at_1_km_db - curve.at_1_km_db) / (curve.slope_db - 20))
+    return 1000 * math.pow(10, min(max(log_d, -1), 100))
+
+
+def _formula_into(loss_db: Array, curve: HataCurve, distance_m: Array) -> None:
+    """`HataCurve.loss_db` without the near cases, in place. Past 20 km it is good to 0.0001 dB."""
+    log_d = np.log(distance_m, out=loss_db, dtype=float)
+    log_d *= _LOG_E
+    log_d -= 3
+    if np.count_nonzero(log_d > _LOG_20_KM):
+        past = np.maximum((log_d - _LOG_20_KM).astype(np.float32), _JUST_PAST[: log_d.size])
+        exponent = np.exp(0.8 * np.log(past))  # alpha - 1, but for the bend
+        exponent *= np.log(past + _LOG_20_KM)
+        exponent *= np.float32(curve.bend)
+        log_d *= np.exp(exponent, out=exponent)
+    loss_db *= curve.slope_db
+    loss_db += curve.at_1_km_db
 
 
 def shadowing_sigma_db(distance_m: Values, *, above_roofs: bool) -> Array:
