@@ -72,7 +72,7 @@ class GuardBandResult(Result[GuardBandStudy]):
         rows = (
             [
                 f"{mhz:g} MHz",
-                *(f"{rounded(each.improvement_at_distance_db):.1f} dB" for each in needs),
+                *(f"{rounded(each.improvement_at_distance_db):z.1f} dB" for each in needs),
                 str(worst(needs).separation),
             ]
             for mhz, needs in self.samples.items()

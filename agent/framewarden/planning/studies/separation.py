@@ -154,8 +154,8 @@ class SeparationResult(Result[SeparationStudy]):
                 each.mechanism.name,
                 f"{each.mechanism.level:.1f} {each.mechanism.unit}",
                 f"{each.mechanism.limit:.2f} {each.mechanism.unit}",
-                f"{each.improvement_db:.1f} dB",
-                *([f"{each.improvement_at_distance_db:.1f} dB"] if distance_m else []),
+                f"{each.improvement_db:z.1f} dB",
+                *([f"{each.improvement_at_distance_db:z.1f} dB"] if distance_m else []),
                 str(each.separation),
             ]
             for pair in self.pairs
