@@ -44,4 +44,19 @@ def test_a_full_disk_is_not_taken_for_a_violation(arguments):
     with Path("/dev/full").open("w") as full:
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    assert "the output cannot be written" in done.stderr
+    assert "standard output cannot be written" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("redirection", "arguments", "status"),
+    [
+        ("1</dev/null", ("study", EXAMPLES / "study-vhf.yaml", "--json"), 2),
+        (">&-", ("--version",), 0),
+    ],
+)
+def test_output_that_is_read_only_or_closed_gives_no_traceback(redirection, arguments, status):
+    shell = ["sh", "-c", f'exec "$@" {redirection}', "sh"]
+    command = [*shell, sys.executable, "-m", "framewarden", *arguments]
+    done = subprocess.run(command, stderr=subprocess.PIPE, text=True, check=False)
+    assert done.returncode == status
+    assert "Traceback" not in done.stderr
