@@ -34,6 +34,13 @@ def test_the_height_conventions():
     assert itu.loss_db(2585, 2765, 4, 15) == study.loss_db(2585, 2765, 15, 4)
 
 
+def test_a_long_array_gives_what_single_points_give():
+    distance_m = np.geomspace(1, 100_000, 40_000).reshape(2, -1)
+    loss_db = extended_hata_db(2585, distance_m, 15, 1.5, "urban")
+    singly = [float(extended_hata_db(2585, d, 15, 1.5, "urban")) for d in distance_m.flat[::997]]
+    assert loss_db.flat[::997] == pytest.approx(singly)
+
+
 @pytest.mark.parametrize("environment", ["urban", "suburban", "open"])
 @pytest.mark.parametrize("frequency_mhz", [30, 2585])
 @pytest.mark.parametrize("heights_m", [(15, 1.5), (1.5, 15), (200, 1.5), (200, 200), (9000, 1.5)])
