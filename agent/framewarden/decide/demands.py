@@ -21,6 +21,7 @@ class Terms:
         self._agreed_patterns = agreed.accepted_patterns or ()
         self._standard_patterns = tuple(rulebook.frames.patterns.values())
         self._patterns = (*self._agreed_patterns, *self._standard_patterns)
+        self._compliant = self._agreed_patterns or self._standard_patterns
         frames = rulebook.frames
         self._offset_ts = frames.offset_ts if agreed.offset_ts is None else agreed.offset_ts
         self._tolerance_ns = agreed.tolerance_ns or frames.tolerance_ns
@@ -30,8 +31,7 @@ class Terms:
 
         # A thousand neighbours mostly ask and run the same.
         self.bounded = lru_cache(maxsize=64)(self._bounded)
-        compliant = self._agreed_patterns or self._standard_patterns
-        self._error_ts = lru_cache(maxsize=64)(partial(self._least_error_ts, compliant))
+        self._error_ts = lru_cache(maxsize=64)(partial(self._least_error_ts, self._compliant))
 
     def _bounded(self, policy: Policy) -> tuple[Policy, tuple[str, ...]]:
         """The policy as we obey it, and a sentence for each demand that we refuse.
@@ -62,7 +62,7 @@ class Terms:
         if accepted := policy.accepted_patterns:
             left_out = [item for item in self._agreed_patterns if not _among(item, accepted)]
             if not any(_among(pattern, self._patterns) for pattern in accepted):
-                changes["accepted_patterns"] = self._agreed_patterns or self._standard_patterns
+                changes["accepted_patterns"] = self._compliant
                 refused.append(f"demands {accepted[0].label}, which is not a permitted pattern")
             elif left_out:
                 changes["accepted_patterns"] = (*left_out, *accepted)[:32]

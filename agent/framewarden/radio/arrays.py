@@ -57,9 +57,9 @@ def outermost_m(
     start: Array = np.full(1, np.log(nearest_m), dtype)
     step = float(np.log(furthest_m / nearest_m))
     anywhere = None
-    for left, count in zip(range(len(rungs), 0, -1), rungs, strict=True):
+    for number, count in enumerate(rungs, 1):
         step /= count
-        spare = int(left == 1)  # the last ladder has one more rung at each end
+        spare = int(number == len(rungs))  # the last ladder has one more rung at each end
         ladder: Array = np.arange(-spare, count + 1 + spare, dtype=dtype)
         values = shortfall_db(np.exp(start + step * ladder))
         met = values[..., spare : spare + count + 1] <= 0
