@@ -13,7 +13,7 @@ from pathlib import Path
 from paho.mqtt.client import CallbackAPIVersion, Client
 
 from framewarden.decide.declaring import spelt_out
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.files.site import load_rulebook
 from framewarden.model.mqtt import MqttSettings
 from framewarden.model.station import Policy
@@ -57,7 +57,7 @@ class Neighbourhood:
     def signed(self, station):
         """With the policy spelt out, as a daemon sends it."""
         body = declaration(station.model_copy(update={"policy": _POLICY}))
-        members = {"key": station.operator, "sent": Moment.now(), "heartbeat_s": HEARTBEAT_S}
+        members = {"key": station.operator, "sent": read_clocks(), "heartbeat_s": HEARTBEAT_S}
         return message(next(self._sequence), body, **members)
 
     def publish(self, topic, payload):

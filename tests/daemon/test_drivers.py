@@ -6,7 +6,7 @@ from unittest.mock import patch
 import pytest
 from aiohttp import web
 
-from framewarden.decide.custody import Custody
+from framewarden.decide.control.cut_record import CutRecord
 from framewarden.model.driver import DriverSettings
 from tests.equipment.test_amarisoft import LTE
 from tests.equipment.test_netconf import MODULES, ORAN, RADIO
@@ -105,7 +105,7 @@ class Site:
 
     async def until_given_back(self):
         actuator = self.watch.memory.actuator
-        await eventually(lambda: actuator.state.custody == Custody(), "nothing is held back")
+        await eventually(lambda: actuator.state.custody == CutRecord(), "nothing is held back")
 
     def decisions(self):
         events = events_in(self.folder, kind="decision")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from framewarden.decide.custody import Custody
+from framewarden.decide.control.cut_record import CutRecord
 from framewarden.exchange.neighbours import table
 from framewarden.files.site import load_site
 from framewarden.lab.station import Object
@@ -209,7 +209,7 @@ async def test_a_prompt_restart_needs_no_release(tmp_path, station):
     settings = healthy(station.driver, antenna={}) | {"enforcement": {"restore_after_s": 0}}
     async with served(tmp_path, **settings | {"neighbours": [cell("near", 200)]}) as farm:
         await farm.alarmed("power_cut")
-        assert farm.monitor.process.store.recall("custody/farm", Custody).switched_off
+        assert farm.monitor.process.store.recall("custody/farm", CutRecord).switched_off
     async with served(tmp_path, **settings):
         await eventually(lambda: station.get(RF) == 1, "RF comes on")
 

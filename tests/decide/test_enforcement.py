@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from framewarden.decide import enforcement
-from framewarden.decide.custody import Custody
+from framewarden.decide.control import enforcement
+from framewarden.decide.control.cut_record import CutRecord
 from framewarden.model.reading import Controls, PowerSteps
 from tests.support.bench import Bench, FakeStation, cut_bench
 
@@ -54,7 +54,7 @@ def test_power_returns_only_after_an_unbroken_hold():
     assert bench.writes == [13.9]
     bench.poll()
     assert bench.writes == [13.9, 40]
-    assert bench.state.custody == Custody()
+    assert bench.state.custody == CutRecord()
 
 
 def test_a_rise_goes_only_to_the_lowest_cap_of_its_hold():
@@ -91,7 +91,7 @@ def test_power_above_the_licence_is_cut_for_good():
     bench = Bench(FakeStation(power_dbm=43))
     bench.poll(30)
     assert bench.writes == [40]
-    assert bench.state.custody == Custody()
+    assert bench.state.custody == CutRecord()
 
 
 @pytest.mark.parametrize(("set_dbm", "writes"), [(10, [13.9]), (25, [13.9, 13.9, 25])])
@@ -251,7 +251,7 @@ def test_a_muted_station_gets_its_power_back_after_a_restart():
     bench.station.power_dbm, bench.station.rf_on = 0, True  # its driver forgot the gain
     bench.poll(15)
     assert bench.writes == ["rf-off", "rf-on", 33]
-    assert bench.state.custody == Custody()
+    assert bench.state.custody == CutRecord()
 
 
 @pytest.mark.parametrize(
@@ -333,7 +333,7 @@ def test_the_promises_hold_whatever_happens(events):
         assert persons_rf_on or not station.rf_on
     bench.poll(40, cap_dbm=40)
     assert station.rf_on == persons_rf_on
-    assert bench.state.custody == Custody()
+    assert bench.state.custody == CutRecord()
 
 
 @pytest.mark.parametrize("mode", ["enforce", "observe", "hold"])

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from framewarden.decide.relocation import particulars
-from framewarden.decide.relocation.move import STEPS, Finding, Move, step_move
+from framewarden.decide.relocation.move import STEPS, Move, StepCheck, step_move
 from framewarden.decide.relocation.placement import place, reconciled
 from framewarden.decide.relocation.site_terms import mounting_breaches, power_breaches, stand_of
 from framewarden.files.site import load_site
@@ -29,7 +29,7 @@ MOVE = Move(
     origin=stand_of(FARM, "home"),
     target=stand_of(at_agreed_site(FARM, HILL), "hill"),
 )
-ALL_MET = dict.fromkeys(STEPS, Finding(True, "seen"))
+ALL_MET = dict.fromkeys(STEPS, StepCheck(True, "seen"))
 LTE = {"technology": "lte", "config": 2, "special_subframe": 7, "offset_ts": 59872}
 SAME_IN_NR = {"technology": "nr", "scs_khz": 30, "slots": "DDDSUUDDDD", "special_slot": [6, 4, 4]}
 
@@ -114,7 +114,7 @@ def test_an_edit_of_the_site_file_is_newer_than_what_is_remembered():
 def test_no_step_is_skipped_and_rf_is_not_released_against_a_finding(polls):
     move = MOVE
     for poll in polls:
-        found = {step: Finding(met, "") for step, met in zip(STEPS, poll, strict=True)}
+        found = {step: StepCheck(met, "") for step, met in zip(STEPS, poll, strict=True)}
         before, move = move, step_move(move, found, "now")
         assert list(move.passed) == list(STEPS[: STEPS.index(move.step) + bool(move.ended)])
         if before.keeps_rf_off and not move.keeps_rf_off:
@@ -124,9 +124,11 @@ def test_no_step_is_skipped_and_rf_is_not_released_against_a_finding(polls):
 
 
 def test_a_step_is_taken_again_only_while_rf_is_off():
-    lost = ALL_MET | {"neighbours": Finding(False, ""), "rf-on": Finding(False, "")}
+    lost = ALL_MET | {"neighbours": StepCheck(False, ""), "rf-on": StepCheck(False, "")}
     assert step_move(at_step("rf-on"), lost, "now").step == "neighbours"
-    assert step_move(at_step("rf-on"), lost | {"rf-off": Finding(False, "")}, "now").step == "rf-on"
+    assert (
+        step_move(at_step("rf-on"), lost | {"rf-off": StepCheck(False, "")}, "now").step == "rf-on"
+    )
 
 
 def test_the_particulars_keep_names_as_text():

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from framewarden.decide.custody import Action
-from framewarden.decide.record import DecisionRecord, inputs_by_role, replay
+from framewarden.decide.control.cut_record import Action
+from framewarden.decide.control.decision_record import DecisionRecord, inputs_by_role, replay
+from framewarden.decide.control.situation import Situation, State
 from framewarden.decide.right_of_way.caps import Scene
-from framewarden.decide.situation import Situation, State
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.terrain import Span, TerrainLoss
 from tests.support.crowds import on_air

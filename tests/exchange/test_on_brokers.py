@@ -12,7 +12,7 @@ from amqtt.broker import Broker
 
 from framewarden.exchange.broker import connection as link
 from framewarden.exchange.broker.diagnosis import check_broker
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.wire import outbox
 from framewarden.exchange.wire.messages import Publication
 from framewarden.files.site import load_site
@@ -183,8 +183,10 @@ async def test_a_site_that_lost_its_state_and_its_clock_is_heard_again(broker, s
         shutil.rmtree(theirs.state_dir)
         async with bystander(ours.mqtt) as other:
             await other.publish(TOPIC, b"", retain=True)
-        real_now = Moment.now
-        monkeypatch.setattr(Moment, "now", lambda: real_now()._replace(unix_ms=1000))
+        monkeypatch.setattr(
+            "framewarden.exchange.exchange.read_clocks",
+            lambda: read_clocks()._replace(unix_ms=1000),
+        )
         async with started(theirs, declare=False) as neighbour:
             neighbour.declare(declaration(power_dbm=30))
             await eventually(lambda: powers(farm) == [30], "heard after a reminder")

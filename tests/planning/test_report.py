@@ -5,7 +5,7 @@ import string
 import pytest
 from playwright.sync_api import sync_playwright
 
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.protocol import SiteProtocol
 from framewarden.files.site import load_site
 from framewarden.planning.wording import phrases
@@ -167,7 +167,7 @@ def test_in_a_browser_it_needs_no_other_file_fits_the_paper_and_names_stay_text(
 def test_neighbours_that_the_daemon_heard_count_and_a_lost_store_is_told(cli, report, tmp_path):
     mqtt = {"url": "mqtt://127.0.0.1:1883", "area": "numata", "trust": "broker"}
     site = write_site(tmp_path / "s.yaml", neighbours=[], mqtt=mqtt)
-    peer, now = SiteProtocol(load_site(site), {}, Moment.now()), Moment.now()
+    peer, now = SiteProtocol(load_site(site), {}, read_clocks()), read_clocks()
     peer.receive(*message(1, declaration(town()), sent=now), retained=False, now=now)
     path = save(load_site(site), peer.unsaved(now))
     status, text = report(site)

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.exchange import Exchange
 from framewarden.exchange.protocol import SiteProtocol
 from framewarden.state.offline import SavedState
@@ -27,7 +27,7 @@ from tests.support.sites import town, town_data
 
 
 def remembered(site, names=("town",)):
-    peer, now = SiteProtocol(site, {}, Moment.now()), Moment.now()
+    peer, now = SiteProtocol(site, {}, read_clocks()), read_clocks()
     for name in names:
         peer.receive(*message(1, declaration(town(id=name)), sent=now), retained=False, now=now)
     return save(site, peer.unsaved(now))
@@ -44,7 +44,7 @@ def test_planning_reads_listed_and_remembered_neighbours_with_no_key(tmp_path):
     )
     known = SavedState(site)
     assert [neighbour.key[1] for neighbour in known.table.neighbours()] == ["hill", "town"]
-    assert (known.table.details(TOWN, Moment.now()).source, known.problem) == ("mqtt", None)
+    assert (known.table.details(TOWN, read_clocks()).source, known.problem) == ("mqtt", None)
     assert SavedState(farm_site(state_dir=tmp_path / "none")).table.neighbours() == ()
     assert not (tmp_path / "none").exists()
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from framewarden.decide.custody import Custody
+from framewarden.decide.control.cut_record import CutRecord
 from framewarden.model.errors import InputError
 from framewarden.state import journal
 from framewarden.state.database import FILE_NAME, Database, Saved, read_rows, reading
@@ -16,7 +16,7 @@ from tests.support.daemon import events_in
 from tests.support.sites import town
 
 MIB = 2**20
-CUT = Custody(original_dbm=40, seen_dbm=13.9)
+CUT = CutRecord(original_dbm=40, seen_dbm=13.9)
 
 
 def event(decision=None, message="words"):
@@ -81,7 +81,7 @@ async def test_a_damaged_journal_is_set_aside_alarmed_and_begun_again(tmp_path):
     (aside,) = tmp_path.glob("damaged-*.sqlite")
     assert aside.read_bytes().startswith(b"not a database")
     reopened = Store(tmp_path, MIB)
-    assert reopened.recall("custody/farm", Custody) == CUT
+    assert reopened.recall("custody/farm", CutRecord) == CUT
     await reopened.close()
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from framewarden.decide import enforcement
-from framewarden.decide.custody import Custody
-from framewarden.decide.situation import Situation, State
+from framewarden.decide.control import enforcement
+from framewarden.decide.control.cut_record import CutRecord
+from framewarden.decide.control.situation import Situation, State
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.reading import Controls, PowerSteps, Reading
 
@@ -70,7 +70,7 @@ class Bench:
 
     def restart(self):
         stored = self.state.custody.model_dump_json()
-        self.state, self._reading = State(custody=Custody.model_validate_json(stored)), None
+        self.state, self._reading = State(custody=CutRecord.model_validate_json(stored)), None
 
     def decide(self, *, polled=True, news=False):
         if polled:

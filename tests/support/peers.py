@@ -10,12 +10,12 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from framewarden.exchange.broker.connection import Connection, tls_context
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.exchange import Exchange
 from framewarden.exchange.trust.signing import Signer
 from framewarden.exchange.wire.messages import Publication
 from framewarden.exchange.wire.topics import Topic
 from framewarden.model.declaration import Declaration, TimingClaim
+from framewarden.model.moment import Moment
 from framewarden.state.database import FILE_NAME, Database, read_rows
 from framewarden.state.store import Store
 from tests.support.sites import farm_data, merged, site, town, town_data

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from framewarden.decide.alarms import cut_text
-from framewarden.decide.custody import CUSTODY_ROW, Custody
+from framewarden.decide.control.cut_record import CUSTODY_ROW, CutRecord
 from framewarden.decide.right_of_way import words
 from framewarden.model.site import Site
 from framewarden.model.terrain import TerrainLosses
@@ -31,7 +31,7 @@ class Live:
         if ruling.rule:
             notes.append(words.grounds(self.rights, station, ruling).because)
         with suppress(KeyError, ValueError):
-            custody = Custody.model_validate_json(self._saved.rows[CUSTODY_ROW + station])
+            custody = CutRecord.model_validate_json(self._saved.rows[CUSTODY_ROW + station])
             if cut := cut_text(custody, unseen=True):
                 notes.append(f"{cut}. This check takes it as healthy; `replay` shows that decision")
         return notes

@@ -8,9 +8,9 @@ from functools import cached_property
 
 from framewarden.daemon.terrain import TerrainCache
 from framewarden.decide.compliance import Requirements
+from framewarden.decide.control.decision_record import inputs_by_role
 from framewarden.decide.interference.assessor import Interference
 from framewarden.decide.interference.paths import floor_dbm
-from framewarden.decide.record import inputs_by_role
 from framewarden.decide.right_of_way.assessment import RightOfWay
 from framewarden.decide.right_of_way.caps import Ruling
 from framewarden.exchange.exchange import Exchange

@@ -4,13 +4,13 @@ import shlex
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from framewarden.decide.custody import Action, Custody
+from framewarden.decide.control.cut_record import Action, CutRecord
+from framewarden.decide.control.situation import Decision
 from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.interference.paths import floor_dbm
 from framewarden.decide.licence import licence_problems
 from framewarden.decide.observed import Observed
 from framewarden.decide.right_of_way.caps import Ruling
-from framewarden.decide.situation import Decision
 from framewarden.decide.timing.verdict import until_collision_s
 from framewarden.decide.timing.words import duration_text
 from framewarden.model.alarm import Alarm
@@ -125,7 +125,7 @@ def enforcement_alarms(
     ]
 
 
-def cut_text(custody: Custody, *, unseen: bool) -> str | None:
+def cut_text(custody: CutRecord, *, unseen: bool) -> str | None:
     """What stands of our writes. A station that is `unseen` may have taken one not read back."""
     original_dbm, seen_dbm = custody.original_dbm, custody.seen_dbm
     was = "" if original_dbm is None else f"; it was at {original_dbm:.1f} dBm"

@@ -15,7 +15,7 @@ from framewarden.exchange.broker.connection import (
     pause,
     tls_context,
 )
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.neighbours.inbox import Document, SavedDocument
 from framewarden.exchange.neighbours.table import NeighbourDetails, NeighbourTable
 from framewarden.exchange.protocol import SiteProtocol
@@ -25,6 +25,7 @@ from framewarden.model.alarm import Alarm
 from framewarden.model.base import Model
 from framewarden.model.declaration import Declaration
 from framewarden.model.errors import InputError
+from framewarden.model.moment import Moment
 from framewarden.model.on_air import Neighbour
 from framewarden.model.site import Site
 from framewarden.model.station import StationKey
@@ -63,7 +64,7 @@ class Exchange:
         self._standing: tuple[int, int, list[Alarm]] = -1, 0, []
 
     def _recall(self, rows: Mapping[str, str]) -> None:
-        site, now = self._site, Moment.now()
+        site, now = self._site, read_clocks()
         self.protocol = SiteProtocol(site, rows, now) if site.mqtt else None
         self.table = self.protocol.table if self.protocol else NeighbourTable(site, rows, now)
         self.damaged = (self.protocol or self.table).damaged  # some row was not understood
@@ -78,12 +79,14 @@ class Exchange:
 
     def unsaved(self) -> dict[str, str | None]:
         """The rows that changed since the last call; None deletes one."""
-        return (self.protocol or self.table).unsaved(Moment.now(), stopping=self._stopping.is_set())
+        return (self.protocol or self.table).unsaved(
+            read_clocks(), stopping=self._stopping.is_set()
+        )
 
     def start(self) -> None:
         if protocol := self.protocol:
             protocol.on_document = self._hand_over
-            self._settle_from_ns = Moment.now().monotonic_ns
+            self._settle_from_ns = read_clocks().monotonic_ns
             work = self._stay_connected(protocol), self._tick(protocol)
             self._tasks = [asyncio.create_task(each) for each in work]
 
@@ -101,11 +104,11 @@ class Exchange:
         return self.table.neighbours()
 
     def details(self, key: StationKey) -> NeighbourDetails | None:
-        return self.table.details(key, Moment.now())
+        return self.table.details(key, read_clocks())
 
     def remove(self, key: StationKey) -> bool:
         """Forgets what was heard of a station; False if nothing was. A site file's entry stays."""
-        removed = self.table.remove(key, Moment.now())
+        removed = self.table.remove(key, read_clocks())
         self._tell_change()
         return removed
 
@@ -136,7 +139,7 @@ class Exchange:
                 self._hand_over(document)
 
     def alarms(self) -> list[Alarm]:
-        now, mqtt = Moment.now(), self._site.mqtt
+        now, mqtt = read_clocks(), self._site.mqtt
         # Finding the stale ones walks the table, so a large one is walked less often.
         revision, at_ns, standing = self._standing
         wait_s = len(self.neighbours()) / _WALKED_PER_S
@@ -174,7 +177,7 @@ class Exchange:
 
     def _on_message(self, topic: str, payload: bytes, retained: bool) -> None:
         assert self.protocol
-        now = Moment.now()
+        now = read_clocks()
         if self._retention:
             self._retention.hear(topic, now)
         try:
@@ -208,7 +211,7 @@ class Exchange:
     async def _tick(self, protocol: SiteProtocol) -> None:
         while not self._stopping.is_set():
             await pause(self._stopping, _TICK_S)
-            now = Moment.now()
+            now = read_clocks()
             try:
                 protocol.tick(now)
                 self._tell_change()
@@ -228,7 +231,7 @@ class Exchange:
                 problem = str(error)
             except Exception as error:  # a fault in a library must not end the retries
                 problem = f"unexpected {type(error).__name__}"
-                if self._may_log("fault", Moment.now()):
+                if self._may_log("fault", read_clocks()):
                     log.exception("the broker connection failed unexpectedly")
             if self.connected or not self.waited or problem != self._problem:
                 log.warning("broker %s: %s; trying again", url, problem)
@@ -239,7 +242,7 @@ class Exchange:
 
     async def _converse(self, protocol: SiteProtocol) -> None:
         settings = protocol.identity.settings
-        will = protocol.begin_session(secrets.token_hex(8), Moment.now())
+        will = protocol.begin_session(secrets.token_hex(8), read_clocks())
         connection = Connection(settings, self._tls, self._on_message, will, self._client_id)
         self._retention = None
         async with connection.opened():
@@ -247,12 +250,12 @@ class Exchange:
             log.info("connected to broker %s", settings.url)
             self._set_state(connected=True)
             self._retention = test = retention.RetentionTest(connection, settings.area, will.topic)
-            await connection.publish([protocol.status(Moment.now(), online=True)])
+            await connection.publish([protocol.status(read_clocks(), online=True)])
             while not self._stopping.is_set():
                 self._news.clear()
-                if due := protocol.due(Moment.now()):
+                if due := protocol.due(read_clocks()):
                     await connection.publish(due)
-                await test.advance(Moment.now())
+                await test.advance(read_clocks())
                 await pause(self._news, min(_TICK_S, settings.heartbeat_s / 2))
-            now = Moment.now()
+            now = read_clocks()
             await connection.publish([*protocol.due(now), protocol.status(now, online=False)])

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping, Sequence
 
 from pydantic_core import to_json
 
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.neighbours.alarms import over_limit, public
 from framewarden.exchange.neighbours.inbox import Inbox, SavedDocument
 from framewarden.exchange.neighbours.own_stations import OwnStations
@@ -35,6 +34,7 @@ from framewarden.model.alarm import Alarm
 from framewarden.model.base import Model
 from framewarden.model.declaration import Declaration
 from framewarden.model.errors import InputError
+from framewarden.model.moment import Moment
 from framewarden.model.site import Site
 from framewarden.model.station import StationKey
 

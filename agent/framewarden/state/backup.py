@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from framewarden.decide.custody import CUSTODY_ROW, Custody
+from framewarden.decide.control.cut_record import CUSTODY_ROW, CutRecord
 from framewarden.decide.right_of_way.standing import STANDING_ROW
 from framewarden.exchange.clock import utc_now
 from framewarden.exchange.rows import KEY_ROW, SEQUENCE_ROW
@@ -129,7 +129,7 @@ def _still_true(present: Mapping[str, str], saved: Mapping[str, str]) -> dict[st
     for name, text in present.items():
         with suppress(ValueError, LookupError):
             if name.startswith(CUSTODY_ROW):
-                keep = Custody.model_validate_json(text).is_cut
+                keep = CutRecord.model_validate_json(text).is_cut
             elif name.startswith(_PERSONS_ORDERS):
                 keep = bool(json.loads(text)["reason"])
             elif name == SEQUENCE_ROW or name.startswith(("station ", "document ")):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from framewarden.decide.record import DecisionRecord, replay
+from framewarden.decide.control.decision_record import DecisionRecord, replay
 from framewarden.model.station import StationKey
 from framewarden.state import journal
 

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from framewarden.decide.relocation.placement import PlaceRecord, place, reconciled, record_key
 from framewarden.decide.right_of_way.assessment import RightOfWay
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.neighbours.table import NeighbourTable
 from framewarden.model.errors import InputError
 from framewarden.model.on_air import OnAir
@@ -30,7 +30,7 @@ class SavedState:
     @cached_property
     def table(self) -> NeighbourTable:
         """Heartbeats are saved seldom, so an age in it may be too high."""
-        return NeighbourTable(self._site, self.rows, Moment.now())
+        return NeighbourTable(self._site, self.rows, read_clocks())
 
     @property
     def problem(self) -> str | None:

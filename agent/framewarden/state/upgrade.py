@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from framewarden.decide.custody import CUSTODY_ROW, Custody, caused_by
-from framewarden.decide.record import DecisionRecord, replay
+from framewarden.decide.control.cut_record import CUSTODY_ROW, CutRecord, caused_by
+from framewarden.decide.control.decision_record import DecisionRecord, replay
 from framewarden.model.station import StationKey
 from framewarden.state import agreements, journal
 from framewarden.state.schema import INCOMPLETE_ROW, get_rows, migrate, put_rows
@@ -97,7 +97,7 @@ def _read_agreements(folder: Path, rows: dict[str, str]) -> list[Path]:
 def _cuts(db: sqlite3.Connection, rows: dict[str, str]) -> Iterator[tuple[str, str]]:
     for name in (name for name in rows if name.startswith(CUSTODY_ROW)):
         with suppress(ValueError, LookupError):
-            if (custody := Custody.model_validate_json(rows[name])).is_cut:
+            if (custody := CutRecord.model_validate_json(rows[name])).is_cut:
                 yield name, rows[name]
                 cause = _declared_cause(db, name.removeprefix(CUSTODY_ROW))
                 yield name, caused_by(custody, cause).model_dump_json()

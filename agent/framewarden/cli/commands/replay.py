@@ -29,7 +29,7 @@ def replay(
     """Recompute a past decision from its stored inputs. Exit 1 if it differs."""
     from pydantic import ValidationError
 
-    from framewarden.decide import record as records
+    from framewarden.decide.control import decision_record as records
     from framewarden.files.site import load_site
     from framewarden.state import journal
     from framewarden.state.offline import journal_of

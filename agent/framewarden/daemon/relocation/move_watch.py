@@ -7,8 +7,8 @@ from pathlib import Path
 from framewarden.daemon.relocation.place_watch import PlaceWatch
 from framewarden.decide.observed import Observed
 from framewarden.decide.relocation import particulars, site_terms
-from framewarden.decide.relocation.move import STEPS, TITLES, Finding, Move, Passed, step_move
-from framewarden.decide.relocation.move_findings import VOUCHABLE, Evidence, findings
+from framewarden.decide.relocation.move import STEPS, TITLES, Move, Passed, StepCheck, step_move
+from framewarden.decide.relocation.move_checks import VOUCHABLE, MoveEvidence, findings
 from framewarden.decide.relocation.particulars import Particulars
 from framewarden.decide.relocation.site_terms import Stand
 from framewarden.decide.relocation.whereabouts import contains
@@ -117,10 +117,10 @@ class MoveWatch:
             place.tell("unannounced", f"on the air at '{site.name}' with no move announced")
             place.keep(move=move, settled=stand)
 
-    def advance(self, move: Move, observed: Observed, seen: Evidence) -> None:
+    def advance(self, move: Move, observed: Observed, seen: MoveEvidence) -> None:
         place = self._place
         found = findings(move, place.placement, place.fix, place.forbidden, seen)
-        found["particulars"] = Finding(None, _WRITING)
+        found["particulars"] = StepCheck(None, _WRITING)
         if move.step == "particulars":
             found["particulars"] = self._write_particulars(move, observed, seen)
         after = step_move(move, found, utc_now())
@@ -150,14 +150,14 @@ class MoveWatch:
         origin = self._place.record.settled
         return Move(id=f"{stamp}-{secrets.token_hex(3)}", site=site, origin=origin, target=target)
 
-    def _write_particulars(self, move: Move, observed: Observed, seen: Evidence) -> Finding:
+    def _write_particulars(self, move: Move, observed: Observed, seen: MoveEvidence) -> StepCheck:
         """In a thread, so that a slow disk holds up no cut. A failure is tried again."""
         path = particulars_path(self._state_dir, move.id, "html")
         if self._writing and self._writing[0] == move.id:
             if not self._writing[1].done():
-                return Finding(None, self.waiting_for)
+                return StepCheck(None, self.waiting_for)
             problem, self._writing = self._writing[1].result(), None
-            return Finding(False, problem) if problem else Finding(True, str(path))
+            return StepCheck(False, problem) if problem else StepCheck(True, str(path))
         target, fix = move.target, self._place.fix
         if "antenna.azimuth_deg" in observed.measured:
             target = target.model_copy(update={"azimuth_deg": observed.station.antenna.azimuth_deg})
@@ -169,7 +169,7 @@ class MoveWatch:
             power_cap_dbm=seen.cap_dbm,
         )
         self._writing = move.id, asyncio.ensure_future(asyncio.to_thread(_write, path, document))
-        return Finding(None, self.waiting_for)
+        return StepCheck(None, self.waiting_for)
 
 
 def _write(path: Path, document: Particulars) -> str | None:

@@ -4,10 +4,10 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 
-from framewarden.decide import enforcement
-from framewarden.decide.custody import CUSTODY_ROW, Action, Custody, not_for
-from framewarden.decide.record import DecisionRecord, Grounds
-from framewarden.decide.situation import Decision, Situation, State
+from framewarden.decide.control import enforcement
+from framewarden.decide.control.cut_record import CUSTODY_ROW, Action, CutRecord, not_for
+from framewarden.decide.control.decision_record import DecisionRecord, Grounds
+from framewarden.decide.control.situation import Decision, Situation, State
 from framewarden.equipment.driver import DeviceError, Driver, WriteRefused
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.station import StationKey
@@ -25,7 +25,7 @@ class Actuator:
     def __init__(self, station: str, store: Store) -> None:
         self._station, self._store = station, store
         self._key = CUSTODY_ROW + station
-        self.state = State(custody=store.recall(self._key, Custody) or Custody())
+        self.state = State(custody=store.recall(self._key, CutRecord) or CutRecord())
         self.decision = Decision(self.state)
         self.writes = dict.fromkeys(WRITE_OUTCOMES, 0)
         self.last_write_problem: str | None = None

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from pydantic import SecretStr
 
-from framewarden.decide.custody import same_power
+from framewarden.decide.control.cut_record import same_power
 from framewarden.decide.diagnosis import Check
 from framewarden.equipment.driver import DeviceError, Driver
 from framewarden.model.site import LocalStation

@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from framewarden.decide.alarms import cut_text
-from framewarden.decide.custody import CUSTODY_ROW, Custody
+from framewarden.decide.control.cut_record import CUSTODY_ROW, CutRecord
 from framewarden.model.alarm import Alarm
 from framewarden.state.store import Store
 
@@ -16,9 +16,9 @@ class LeftBehind:
         """At a start or reload. One that is still missing at the next reload is given up."""
         told, self._cuts = self._cuts, {}
         for name in store.names_under(CUSTODY_ROW):
-            custody = None if name in stations else store.recall(CUSTODY_ROW + name, Custody)
+            custody = None if name in stations else store.recall(CUSTODY_ROW + name, CutRecord)
             if custody and name in told:
-                store.remember(CUSTODY_ROW + name, Custody())
+                store.remember(CUSTODY_ROW + name, CutRecord())
             elif custody and (text := cut_text(custody, unseen=True)):
                 self._cuts[name] = text
 

@@ -12,17 +12,17 @@ from framewarden.daemon.station.context import SiteContext
 from framewarden.daemon.station.control import proof_row, write_test
 from framewarden.daemon.station.memory import StationMemory
 from framewarden.decide import alarms
-from framewarden.decide.custody import Action
+from framewarden.decide.control.cut_record import Action
+from framewarden.decide.control.decision_record import Grounds
+from framewarden.decide.control.situation import Situation, is_too_deep
 from framewarden.decide.declaring import declaration_of
 from framewarden.decide.diagnosis import Check
 from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.news import News
 from framewarden.decide.observed import Observed, observe
-from framewarden.decide.record import Grounds
-from framewarden.decide.relocation.move_findings import Evidence
+from framewarden.decide.relocation.move_checks import MoveEvidence
 from framewarden.decide.right_of_way import words
 from framewarden.decide.right_of_way.caps import Ruling
-from framewarden.decide.situation import Situation, is_too_deep
 from framewarden.decide.timing.verdict import step_timing, timing_alarms
 from framewarden.equipment.connect import open_driver
 from framewarden.equipment.driver import Driver
@@ -233,7 +233,7 @@ class StationWatch:
         rf_on = reading.rf_on if reading and reading.live else None
         self.moves.note_rf(rf_on)
         if move := self.moves.move:
-            seen = Evidence(
+            seen = MoveEvidence(
                 rf_on=rf_on,
                 power_dbm=self.observed.power_dbm,
                 cap_dbm=self.cap_dbm,

@@ -24,7 +24,7 @@ TITLES: dict[Step, str] = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class StepCheck:
     met: bool | None  # None: there is no telling just now
     text: str  # what was seen, or what is awaited
 
@@ -55,7 +55,7 @@ class Move(Model):
         return not self.ended and self.step != "particulars"
 
 
-def step_move(move: Move, findings: Mapping[Step, Finding], at: str) -> Move:
+def step_move(move: Move, findings: Mapping[Step, StepCheck], at: str) -> Move:
     """At most one step forward, so that each rests on what was done after the last.
 
     Until RF is on, a step that is seen to hold no longer is taken again.

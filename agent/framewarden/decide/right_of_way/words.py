@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from framewarden.decide.alarms import about_neighbours
+from framewarden.decide.control.decision_record import Grounds
 from framewarden.decide.interference.paths import floor_dbm
-from framewarden.decide.record import Grounds
 from framewarden.decide.right_of_way.caps import Ruling
 from framewarden.decide.right_of_way.differences import differences
 from framewarden.decide.right_of_way.rules import BECAUSE

@@ -9,7 +9,7 @@ from typing import Literal
 
 from framewarden.exchange.broker import retention
 from framewarden.exchange.broker.connection import BrokerError, Connection, pause, tls_context
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.protocol import SiteProtocol
 from framewarden.exchange.wire.drops import REASONS
 from framewarden.exchange.wire.messages import Publication
@@ -38,7 +38,7 @@ _NOT_RETAINED = BrokerFinding(
 async def check_broker(site: Site, timeout_s: float = 8) -> list[BrokerFinding]:
     """Never raises for a fault of the broker or of the `mqtt` block."""
     try:
-        protocol = SiteProtocol(site, {}, Moment.now())
+        protocol = SiteProtocol(site, {}, read_clocks())
         settings = protocol.identity.settings
         tls = tls_context(settings)
     except InputError as error:
@@ -51,7 +51,7 @@ async def check_broker(site: Site, timeout_s: float = 8) -> list[BrokerFinding]:
         if topic == str(probe):
             echoed.set()
             return
-        drop = protocol.receive(topic, payload, retained=retained, now=Moment.now())
+        drop = protocol.receive(topic, payload, retained=retained, now=read_clocks())
         parsed = Topic.parse(topic)
         if drop and parsed and parsed.channel == "declaration" and drop.reason not in _HARMLESS:
             drops[parsed.operator, drop.reason] += 1
@@ -71,7 +71,7 @@ async def check_broker(site: Site, timeout_s: float = 8) -> list[BrokerFinding]:
     heard = sum(
         details is not None and details.source == "mqtt"
         for details in (
-            protocol.table.details(item.key, Moment.now()) for item in protocol.table.neighbours()
+            protocol.table.details(item.key, read_clocks()) for item in protocol.table.neighbours()
         )
     )
     return [

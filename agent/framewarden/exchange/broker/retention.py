@@ -4,8 +4,8 @@ Without them, a daemon that starts knows nothing of a neighbour until its next h
 """
 
 from framewarden.exchange.broker.connection import Connection
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.wire.topics import ROOT, escape
+from framewarden.model.moment import Moment
 
 FOUND = "it gives no retained messages to a wildcard subscription"
 EFFECT = "so after each start a neighbour goes unprotected until its next heartbeat"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pydantic import TypeAdapter
 
 from framewarden.exchange.broker.connection import BrokerError, Connection, pause, tls_context
-from framewarden.exchange.clock import Moment
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.protocol import SiteProtocol
 from framewarden.exchange.rows import SEQUENCE_ROW
 from framewarden.exchange.wire.messages import Publication
@@ -33,7 +33,7 @@ async def withdraw(
     protocol = SiteProtocol(
         site.model_copy(update={"stations": tuple(renamed), "neighbours": ()}),
         {name: text for name, text in rows.items() if name == SEQUENCE_ROW},
-        Moment.now(),
+        read_clocks(),
     )
     settings = protocol.identity.settings
     listed = next((station.key for station in site.stations if station.id == station_id), None)
@@ -45,7 +45,7 @@ async def withdraw(
     def on_message(topic: str, payload: bytes, retained: bool) -> None:
         if any(payload == publication.payload for publication in sent):
             echoed.set()
-        protocol.receive(topic, payload, retained=retained, now=Moment.now())
+        protocol.receive(topic, payload, retained=retained, now=read_clocks())
 
     connection = Connection(settings, tls_context(settings), on_message)
     try:
@@ -54,7 +54,7 @@ async def withdraw(
             if not force:
                 _refuse_a_mistake(site, key, protocol)
             protocol.withdraw(key)
-            sent += [item for item in protocol.due(Moment.now()) if item.topic == str(topic)]
+            sent += [item for item in protocol.due(read_clocks()) if item.topic == str(topic)]
             cleared = Publication(str(protocol.identity.topic("alarms", key)), b"", retain=True)
             await connection.publish([*sent, cleared])
             await pause(echoed, _ECHO_WITHIN_S)
@@ -67,7 +67,7 @@ async def withdraw(
 
 def _refuse_a_mistake(site: Site, key: StationKey, protocol: SiteProtocol) -> None:
     in_file = [station.id for station in site.stations]
-    details = protocol.table.details(key, Moment.now())
+    details = protocol.table.details(key, read_clocks())
     if key[1] in in_file:
         if details and details.online and not details.stale:
             raise InputError(

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.neighbours.last_heard import Entry, Record, SavedEntry
 from framewarden.exchange.neighbours.rate_limit import Allowance
 from framewarden.exchange.trust.signing import Keyring
 from framewarden.exchange.wire.drops import Dropped
 from framewarden.exchange.wire.messages import Opened, validated
 from framewarden.model.declaration import Declaration
+from framewarden.model.moment import Moment
 from framewarden.model.mqtt import PinnedOperator
 from framewarden.model.station import StationKey
 

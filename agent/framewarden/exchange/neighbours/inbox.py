@@ -5,13 +5,13 @@ from typing import Any, Generic
 
 from pydantic_core import from_json
 
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.neighbours.declarations import check_newer
 from framewarden.exchange.neighbours.rate_limit import Allowance
 from framewarden.exchange.trust.signing import Keyring
 from framewarden.exchange.wire.drops import Dropped
 from framewarden.exchange.wire.messages import M, Opened, validated
 from framewarden.model.base import Model
+from framewarden.model.moment import Moment
 
 MAX_FOR_AN_OPERATOR = 200
 MAX_DOCUMENTS = 1000

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.wire.messages import Envelope
 from framewarden.model.base import Model
 from framewarden.model.declaration import Declaration
+from framewarden.model.moment import Moment
 
 _STALE_AFTER_HEARTBEATS = 3
 _STALE_SLACK_S = 2  # timers, and the way through the broker

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.wire.messages import Opened
 from framewarden.model.alarm import Alarm
+from framewarden.model.moment import Moment
 from framewarden.model.station import StationKey
 
 _MAX_REMEMBERED = 1000

@@ -1,6 +1,6 @@
 """A token bucket on time that is passed in."""
 
-from framewarden.exchange.clock import Moment
+from framewarden.model.moment import Moment
 
 
 class Allowance:

@@ -6,11 +6,11 @@ from pydantic_core import from_json
 
 from framewarden.decide.alarms import about_neighbours
 from framewarden.decide.relocation.whereabouts import distance_m
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.neighbours.rate_limit import Allowance
 from framewarden.exchange.wire.drops import REASONS
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import FROM_NETWORK
+from framewarden.model.moment import Moment
 from framewarden.model.site import Site
 from framewarden.model.station import Position, StationKey
 

@@ -8,7 +8,6 @@ from framewarden.decide.alarms import about_neighbours
 from framewarden.decide.bounds import Bounded, Bounds
 from framewarden.decide.relocation.whereabouts import distance_m
 from framewarden.decide.timing.words import duration_text
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.neighbours.declarations import MAX_STATIONS, Declarations
 from framewarden.exchange.neighbours.last_heard import SavedEntry
 from framewarden.exchange.rows import row_name, saved_under
@@ -16,6 +15,7 @@ from framewarden.exchange.trust.signing import Keyring
 from framewarden.exchange.wire.drops import Dropped
 from framewarden.model.alarm import Alarm
 from framewarden.model.declaration import Declaration, TimingClaim
+from framewarden.model.moment import Moment
 from framewarden.model.on_air import Neighbour
 from framewarden.model.site import Site
 from framewarden.model.station import Station, StationKey

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from pydantic_core import to_json
 
-from framewarden.exchange.clock import Moment
 from framewarden.exchange.trust.signing import Signer
 from framewarden.exchange.wire.messages import MAX_SEQUENCE, VERSION, Publication
 from framewarden.exchange.wire.topics import Topic
 from framewarden.model.base import Model
+from framewarden.model.moment import Moment
 
 _RESERVED = 10_000  # numbers taken ahead, so that the store is not written for each message
 _REPEATED = ("declaration", "alarms")

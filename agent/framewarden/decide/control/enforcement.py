@@ -5,9 +5,9 @@ Protecting comes first and at once. Giving back waits for a healthy hold.
 
 from dataclasses import replace
 
-from framewarden.decide import custody as custodies
-from framewarden.decide.custody import Action, Custody, same_power
-from framewarden.decide.situation import (
+from framewarden.decide.control import cut_record
+from framewarden.decide.control.cut_record import Action, CutRecord, same_power
+from framewarden.decide.control.situation import (
     NOISE_DB,
     Decision,
     Situation,
@@ -40,7 +40,7 @@ def step(state: State, situation: Situation, settings: EnforcementSettings) -> D
         if need and situation.mode == "enforce":
             failure = f"{need}, but the station cannot be read or written"
         return Decision(_unhealthy(state), failure=failure, unsettled=bool(failure), unseen=True)
-    reading = custodies.without_placeholder(state.custody, reading)
+    reading = cut_record.without_placeholder(state.custody, reading)
     state = _after_silence(state, reading, situation, settings)
     before, confirmed = state.custody, None
     if situation.polled:
@@ -49,10 +49,10 @@ def step(state: State, situation: Situation, settings: EnforcementSettings) -> D
         decision = _protect(_unhealthy(state), reading, situation, settings)
     else:
         decision = _relax(state, reading, situation, settings)
-    custody = custodies.caused_by(decision.state.custody, situation.cause)
+    custody = cut_record.caused_by(decision.state.custody, situation.cause)
     decision = replace(decision, state=replace(decision.state, custody=custody))
     failure = decision.failure or _contested(decision.state, situation, settings)
-    adopted_dbm = custodies.adopted_dbm(before, decision.state.custody, reading)
+    adopted_dbm = cut_record.adopted_dbm(before, decision.state.custody, reading)
     return replace(decision, confirmed=confirmed, failure=failure, adopted_dbm=adopted_dbm)
 
 
@@ -62,20 +62,20 @@ def stop_trying(state: State, settings: EnforcementSettings) -> State:
 
 
 def refused(state: State, action: Action) -> State:
-    return replace(state, custody=custodies.abandon(state.custody, action), just_wrote=False)
+    return replace(state, custody=cut_record.abandon(state.custody, action), just_wrote=False)
 
 
 def _account_for(
     state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
 ) -> tuple[State, Action | None]:
-    custody, confirmed = custodies.read_back(state.custody, reading)
+    custody, confirmed = cut_record.read_back(state.custody, reading)
     breaches = (*state.recent_breaches, _in_breach(reading, situation))[-DEBOUNCE_WINDOW_POLLS:]
     if confirmed and not breaches[-1]:
         breaches = ()
     if confirmed and confirmed.kind == state.attempted:
         state = replace(state, attempted=None, attempts=0)
     if state.just_wrote or (state.attempts and not _used_up(state, situation, settings)):
-        was_dbm, custody = custody.seen_dbm, custodies.follow_write(custody, reading)
+        was_dbm, custody = custody.seen_dbm, cut_record.follow_write(custody, reading)
         moved_db = abs((custody.seen_dbm or 0) - (was_dbm or 0))
         if moved_db >= _PROGRESS_DB and state.attempted in ("cut", "restore"):
             state = replace(state, attempts=1)
@@ -83,12 +83,12 @@ def _account_for(
         state = replace(state, last_attempt_s=situation.now_s)
     if custody.unconfirmed and _waited(state, situation, _UNCONFIRMED_LIFE_S):
         custody = custody.model_copy(update={"unconfirmed": ()})
-    foreign_polls = state.foreign_polls + 1 if custodies.changed_by_others(custody, reading) else 0
+    foreign_polls = state.foreign_polls + 1 if cut_record.changed_by_others(custody, reading) else 0
     if foreign_polls >= settings.confirm_polls:
         state = _count_undoing(state, situation, settings) if breaches[-1] else state
-        custody, foreign_polls = custodies.accept_change(custody, reading), 0
+        custody, foreign_polls = cut_record.accept_change(custody, reading), 0
     if not _over_cap(reading, situation) or custody.seen_dbm == custody.original_dbm:
-        custody = custodies.release_if_restored(custody, reading, situation.licensed_dbm)
+        custody = cut_record.release_if_restored(custody, reading, situation.licensed_dbm)
     powerless = state.powerless_polls
     if reading.power_dbm is not None:
         powerless = 0
@@ -111,7 +111,7 @@ def _after_silence(
     if not state.fell_silent:
         is_over = state.reboots and not (state.custody.is_cut or _in_breach(reading, situation))
         return replace(state, reboots=0) if is_over else state
-    lost = _over_cap(reading, situation) and custodies.changed_by_others(state.custody, reading)
+    lost = _over_cap(reading, situation) and cut_record.changed_by_others(state.custody, reading)
     # A stop is not read back where the station ends with it, and a supervisor may start it again.
     lost |= state.attempted == "rf-off" and state.custody.switched_off and bool(reading.rf_on)
     is_off = state.custody.switched_off and reading.rf_on is False
@@ -253,7 +253,7 @@ def _relax(
         state.custody, situation.cap_dbm, reading, situation, settings
     ):
         return Decision(_unhealthy(state), failure=_stranded(state.custody, reading, situation))
-    if missing := custodies.out_of_sight(state.custody, reading):
+    if missing := cut_record.out_of_sight(state.custody, reading):
         failure = f"the cut stays, as the station no longer reports its {' or '.join(missing)}"
         return Decision(_unhealthy(state), failure=failure)
     since_s, cap_dbm = state.healthy_since_s, state.healthy_cap_dbm
@@ -273,7 +273,7 @@ def _relax(
 
 
 def _relief(
-    custody: Custody,
+    custody: CutRecord,
     cap_dbm: float,
     reading: Reading,
     situation: Situation,
@@ -336,8 +336,8 @@ def _attempt(
 def _intend(state: State, action: Action, reading: Reading) -> State:
     custody = state.custody
     if state.foreign_polls:  # our write is about to hide the change
-        custody = custodies.accept_change(custody, reading)
-    custody = custodies.intend(custody, action, reading)
+        custody = cut_record.accept_change(custody, reading)
+    custody = cut_record.intend(custody, action, reading)
     return replace(state, custody=custody, foreign_polls=0, just_wrote=True)
 
 
@@ -371,7 +371,7 @@ def _need_unseen(situation: Situation) -> str | None:
     return None
 
 
-def _stranded(custody: Custody, reading: Reading, situation: Situation) -> str | None:
+def _stranded(custody: CutRecord, reading: Reading, situation: Situation) -> str | None:
     cause_gone = not situation.must_be_off and not _over_cap(reading, situation)
     if custody.switched_off and cause_gone and not reading.controls.can_switch_on:
         return "the cause is gone, but RF cannot be switched on from here; start it by hand"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from framewarden import __version__
-from framewarden.decide.custody import Action
-from framewarden.decide.enforcement import step
+from framewarden.decide.control.cut_record import Action
+from framewarden.decide.control.enforcement import step
+from framewarden.decide.control.situation import Situation, State
 from framewarden.decide.interference.assessor import Assessor, StationInterference
 from framewarden.decide.right_of_way.caps import Newcomer, Ruling, Scene, ruled, rulings
-from framewarden.decide.situation import Situation, State
 from framewarden.model.base import Model
 from framewarden.model.conditions import Conditions
 from framewarden.model.enforcement import EnforcementSettings

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
+from framewarden.decide.control.situation import Decision
 from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.interference.paths import floor_dbm
-from framewarden.decide.relocation.move import Finding, Move, Step
+from framewarden.decide.relocation.move import Move, Step, StepCheck
 from framewarden.decide.relocation.placement import Placement
 from framewarden.decide.relocation.site_terms import position_text
 from framewarden.decide.relocation.whereabouts import Fix, contains, distance_m
-from framewarden.decide.situation import Decision
 from framewarden.model.timing import TimingVerdict
 
 VOUCHABLE: tuple[Step, ...] = ("rf-off", "position", "rf-on")
@@ -18,7 +18,7 @@ _BY_HAND = "then say so with `framewarden relocate confirm`"
 
 
 @dataclass(frozen=True)
-class Evidence:
+class MoveEvidence:
     rf_on: bool | None  # as this poll read it
     power_dbm: float
     cap_dbm: float
@@ -33,8 +33,8 @@ class Evidence:
 
 
 def findings(
-    move: Move, placement: Placement, fix: Fix | None, forbidden: str | None, seen: Evidence
-) -> dict[Step, Finding]:
+    move: Move, placement: Placement, fix: Fix | None, forbidden: str | None, seen: MoveEvidence
+) -> dict[Step, StepCheck]:
     """For every step but the last, which is the disk's. `forbidden`: why RF must be off anyway."""
     return {
         "rf-off": _rf_off(move, seen),
@@ -46,74 +46,76 @@ def findings(
     }
 
 
-def _rf_off(move: Move, seen: Evidence) -> Finding:
+def _rf_off(move: Move, seen: MoveEvidence) -> StepCheck:
     if seen.rf_on is False:
-        return Finding(True, "read back from the station")
+        return StepCheck(True, "read back from the station")
     if seen.rf_on is None and "rf-off" in move.vouched:
-        return Finding(True, "on the operator's word")
+        return StepCheck(True, "on the operator's word")
     if seen.rf_on is None:
-        return Finding(None, f"the station does not say whether RF is off; see to it, {_BY_HAND}")
+        return StepCheck(None, f"the station does not say whether RF is off; see to it, {_BY_HAND}")
     if not seen.enforcing:
-        return Finding(False, "switch RF off by hand: framewarden is not enforcing")
-    return Finding(False, seen.decision.failure or "switching RF off")
+        return StepCheck(False, "switch RF off by hand: framewarden is not enforcing")
+    return StepCheck(False, seen.decision.failure or "switching RF off")
 
 
-def _position(move: Move, placement: Placement, fix: Fix | None) -> Finding:
+def _position(move: Move, placement: Placement, fix: Fix | None) -> StepCheck:
     site, target = placement.site, move.target
     if site is None or site.name != target.site:
         left = f"; {distance_m(fix.position, target.position):,.0f} m to go" if fix else ""
-        return Finding(False, f"take the station to {position_text(target.position)}{left}")
+        return StepCheck(False, f"take the station to {position_text(target.position)}{left}")
     if placement.problem:
-        return Finding(False, placement.problem)
+        return StepCheck(False, placement.problem)
     if fix and contains(site, fix.position):
         off_m = distance_m(fix.position, site.position)
-        return Finding(True, f"GNSS ({fix.source}) puts it {off_m:.0f} m from the agreed position")
+        return StepCheck(
+            True, f"GNSS ({fix.source}) puts it {off_m:.0f} m from the agreed position"
+        )
     if "position" in move.vouched:
-        return Finding(True, "on the operator's word, with no GNSS fix")
-    return Finding(None, "no GNSS fix confirms the position yet")
+        return StepCheck(True, "on the operator's word, with no GNSS fix")
+    return StepCheck(None, "no GNSS fix confirms the position yet")
 
 
-def _timing(timing: TimingVerdict) -> Finding:
+def _timing(timing: TimingVerdict) -> StepCheck:
     if timing.verdict == "within" and timing.sync_state in ("locked", None):
-        return Finding(True, timing.reason)
-    return Finding(None if timing.starting else False, f"timing is not locked: {timing.reason}")
+        return StepCheck(True, timing.reason)
+    return StepCheck(None if timing.starting else False, f"timing is not locked: {timing.reason}")
 
 
-def _neighbours(seen: Evidence) -> Finding:
+def _neighbours(seen: MoveEvidence) -> StepCheck:
     if not seen.heard:
-        return Finding(False, "the broker cannot be reached, so the neighbours may have changed")
+        return StepCheck(False, "the broker cannot be reached, so the neighbours may have changed")
     path = seen.interference.limiting
     by = (
         f", set by {path.label}" if path and seen.interference.power_cap_dbm == seen.cap_dbm else ""
     )
-    return Finding(True, f"{seen.neighbour_count} known; the cap is {_cap(seen)}{by}")
+    return StepCheck(True, f"{seen.neighbour_count} known; the cap is {_cap(seen)}{by}")
 
 
-def _declaration(seen: Evidence) -> Finding:
+def _declaration(seen: MoveEvidence) -> StepCheck:
     if not seen.has_broker:
-        return Finding(True, "there is no broker: tell the neighbours yourself")
+        return StepCheck(True, "there is no broker: tell the neighbours yourself")
     if seen.published:
-        return Finding(True, "the broker has the new position")
-    return Finding(None, "the broker has not yet taken the new position")
+        return StepCheck(True, "the broker has the new position")
+    return StepCheck(None, "the broker has not yet taken the new position")
 
 
-def _rf_on(move: Move, forbidden: str | None, seen: Evidence) -> Finding:
+def _rf_on(move: Move, forbidden: str | None, seen: MoveEvidence) -> StepCheck:
     state, vouched = seen.decision.state, seen.rf_on is None and "rf-on" in move.vouched
     if forbidden:
-        return Finding(False, forbidden)
+        return StepCheck(False, forbidden)
     if not (seen.rf_on or vouched):
         if not (seen.enforcing and state.custody.switched_off) or seen.rf_on is None:
             then = f", {_BY_HAND}" if seen.rf_on is None else ""
-            return Finding(False, f"switch RF on by hand, at no more than {_cap(seen)}{then}")
+            return StepCheck(False, f"switch RF on by hand, at no more than {_cap(seen)}{then}")
         waiting = f"RF comes on once the cap, now {_cap(seen)}, has stayed high enough"
-        return Finding(False, seen.decision.failure or waiting)
+        return StepCheck(False, seen.decision.failure or waiting)
     if seen.power_dbm > seen.cap_dbm + _READ_BACK_DB:
-        return Finding(False, f"{seen.power_dbm:.1f} dBm is above the cap of {_cap(seen)}")
+        return StepCheck(False, f"{seen.power_dbm:.1f} dBm is above the cap of {_cap(seen)}")
     if seen.enforcing and state.healthy_since_s is not None:
-        return Finding(False, "bringing power up to the cap")
+        return StepCheck(False, "bringing power up to the cap")
     word = ", on the operator's word" if vouched else ""
-    return Finding(True, f"{seen.power_dbm:.1f} dBm, under a cap of {_cap(seen)}{word}")
+    return StepCheck(True, f"{seen.power_dbm:.1f} dBm, under a cap of {_cap(seen)}{word}")
 
 
-def _cap(seen: Evidence) -> str:
+def _cap(seen: MoveEvidence) -> str:
     return f"{floor_dbm(seen.cap_dbm):.1f} dBm"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from framewarden.decide.custody import Action, ActionKind, Custody
+from framewarden.decide.control.cut_record import Action, ActionKind, CutRecord
 from framewarden.model.base import Model
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.reading import Reading
@@ -34,7 +34,7 @@ class Situation(Model):
 
 @dataclass(frozen=True)
 class State:
-    custody: Custody = field(default_factory=Custody)
+    custody: CutRecord = field(default_factory=CutRecord)
     recent_breaches: tuple[bool, ...] = ()  # of the last polls, newest last
     foreign_polls: int = 0
     healthy_since_s: float | None = None
@@ -82,7 +82,7 @@ def as_ordered(
     return situation.model_copy(update=orders) if orders else situation, settings
 
 
-def is_too_deep(custody: Custody, situation: Situation, settings: EnforcementSettings) -> bool:
+def is_too_deep(custody: CutRecord, situation: Situation, settings: EnforcementSettings) -> bool:
     """Below the operator's own setting, and below what a person has approved."""
     if settings.max_cut_db is None or situation.reading is None:
         return False

@@ -35,7 +35,7 @@ class Action(Model):
         return same_power(reading.power_dbm, self.power_dbm, reading.controls.power)
 
 
-class Custody(Model):
+class CutRecord(Model):
     """Journalled before every write, so that a crash forgets nothing."""
 
     original_dbm: float | None = None  # the operator's setting, while ours stands in its place
@@ -59,7 +59,7 @@ def same_power(a_dbm: float | None, b_dbm: float | None, steps: PowerSteps | Non
     return abs(a_dbm - b_dbm) <= min(0.45 * step_db, _MAX_READ_BACK_ERROR_DB)
 
 
-def intend(custody: Custody, action: Action, reading: Reading) -> Custody:
+def intend(custody: CutRecord, action: Action, reading: Reading) -> CutRecord:
     earlier = tuple(other for other in custody.unconfirmed if other != action)
     changes: dict[str, object] = {"unconfirmed": (*earlier, action)[-_MAX_UNCONFIRMED:]}
     if action.kind in ("cut", "rf-off"):
@@ -76,18 +76,18 @@ def intend(custody: Custody, action: Action, reading: Reading) -> Custody:
     return custody.model_copy(update=changes)
 
 
-def caused_by(custody: Custody, neighbour: StationKey | None) -> Custody:
+def caused_by(custody: CutRecord, neighbour: StationKey | None) -> CutRecord:
     if neighbour is None or neighbour in custody.cut_for or not custody.is_cut:
         return custody
     return custody.model_copy(update={"cut_for": (*custody.cut_for, neighbour)[-_MAX_CAUSES:]})
 
 
-def not_for(custody: Custody, neighbour: StationKey) -> Custody:
+def not_for(custody: CutRecord, neighbour: StationKey) -> CutRecord:
     left = tuple(key for key in custody.cut_for if key != neighbour)
     return custody.model_copy(update={"cut_for": left})
 
 
-def abandon(custody: Custody, action: Action) -> Custody:
+def abandon(custody: CutRecord, action: Action) -> CutRecord:
     """Forgets a write, so that the same change made later by a person is not taken for ours."""
     if action not in custody.unconfirmed:
         return custody
@@ -96,7 +96,7 @@ def abandon(custody: Custody, action: Action) -> Custody:
     return custody.model_copy(update={"unconfirmed": left, "switched_off": switched_off})
 
 
-def read_back(custody: Custody, reading: Reading) -> tuple[Custody, Action | None]:
+def read_back(custody: CutRecord, reading: Reading) -> tuple[CutRecord, Action | None]:
     """Finds the newest of our writes that the reading shows."""
     for index, action in reversed(list(enumerate(custody.unconfirmed))):
         if not action.shows_in(reading):
@@ -118,7 +118,7 @@ def read_back(custody: Custody, reading: Reading) -> tuple[Custody, Action | Non
     return custody, None
 
 
-def follow_write(custody: Custody, reading: Reading) -> Custody:
+def follow_write(custody: CutRecord, reading: Reading) -> CutRecord:
     """For just after a write: a device may round it, clamp it, or take it in stages."""
     asked = [action.power_dbm for action in custody.unconfirmed if action.power_dbm is not None]
     seen_dbm, power_dbm = custody.seen_dbm, reading.power_dbm
@@ -131,7 +131,7 @@ def follow_write(custody: Custody, reading: Reading) -> Custody:
     return custody
 
 
-def without_placeholder(custody: Custody, reading: Reading) -> Reading:
+def without_placeholder(custody: CutRecord, reading: Reading) -> Reading:
     """A station that is booting may show RF off at 0 dBm, which is nobody's setting."""
     blank = reading.rf_on is False and reading.power_dbm == 0
     ours = any(action.power_dbm == 0 for action in custody.unconfirmed)
@@ -140,18 +140,18 @@ def without_placeholder(custody: Custody, reading: Reading) -> Reading:
     return reading
 
 
-def out_of_sight(custody: Custody, reading: Reading) -> list[str]:
+def out_of_sight(custody: CutRecord, reading: Reading) -> list[str]:
     """The site file fills a gap in a reading, so a fault that is no longer reported looks gone."""
     if reading.rf_on is False and not reading.problems:  # some say less while they are off
         return []
     return sorted(set(custody.reported) - _reported(reading))
 
 
-def changed_by_others(custody: Custody, reading: Reading) -> bool:
+def changed_by_others(custody: CutRecord, reading: Reading) -> bool:
     return _power_is_foreign(custody, reading) or _rf_is_foreign(custody, reading)
 
 
-def accept_change(custody: Custody, reading: Reading) -> Custody:
+def accept_change(custody: CutRecord, reading: Reading) -> CutRecord:
     """Takes a change by a person or a reboot as the operator's wish."""
     changes: dict[str, object] = {}
     if _power_is_foreign(custody, reading):
@@ -164,7 +164,7 @@ def accept_change(custody: Custody, reading: Reading) -> Custody:
     return custody.model_copy(update=changes)
 
 
-def adopted_dbm(before: Custody, after: Custody, reading: Reading) -> float | None:
+def adopted_dbm(before: CutRecord, after: CutRecord, reading: Reading) -> float | None:
     """The lower setting that one step has accepted in place of the original, if any."""
     if before.original_dbm is None or after.original_dbm == before.original_dbm:
         return None
@@ -174,9 +174,9 @@ def adopted_dbm(before: Custody, after: Custody, reading: Reading) -> float | No
     return reading.power_dbm if reading.power_dbm < before.original_dbm else None
 
 
-def release_if_restored(custody: Custody, reading: Reading, licensed_dbm: float) -> Custody:
+def release_if_restored(custody: CutRecord, reading: Reading, licensed_dbm: float) -> CutRecord:
     if not custody.is_cut and (custody.reported or custody.cells_on or custody.cut_for):
-        return Custody(unconfirmed=custody.unconfirmed)
+        return CutRecord(unconfirmed=custody.unconfirmed)
     if custody.original_dbm is None or custody.seen_dbm is None or custody.switched_off:
         return custody
     if any(action.power_dbm is not None for action in custody.unconfirmed):
@@ -186,7 +186,7 @@ def release_if_restored(custody: Custody, reading: Reading, licensed_dbm: float)
     if home_dbm is None:
         home_dbm = custody.original_dbm
     if custody.seen_dbm > home_dbm or same_power(custody.seen_dbm, home_dbm, steps):
-        return Custody(unconfirmed=custody.unconfirmed)
+        return CutRecord(unconfirmed=custody.unconfirmed)
     return custody
 
 
@@ -203,13 +203,13 @@ def _reported(reading: Reading) -> set[str]:
     return {name for name, value in values.items() if value is not None}
 
 
-def _power_is_foreign(custody: Custody, reading: Reading) -> bool:
+def _power_is_foreign(custody: CutRecord, reading: Reading) -> bool:
     if custody.original_dbm is None or reading.power_dbm is None:
         return False
     return not same_power(reading.power_dbm, custody.seen_dbm, reading.controls.power)
 
 
-def _rf_is_foreign(custody: Custody, reading: Reading) -> bool:
+def _rf_is_foreign(custody: CutRecord, reading: Reading) -> bool:
     awaited = any(action.kind == "rf-off" for action in custody.unconfirmed)
     # A station whose stop ends its process runs again if it answers at all.
     restarted = reading.rf_on is None and custody.seen_off and not reading.controls.can_switch_on
