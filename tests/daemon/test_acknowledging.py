@@ -94,7 +94,7 @@ async def test_it_pages_again_when_its_time_is_up_and_a_clearing_unseen_is_told(
             assert await ack() == 200
         async with served(tmp_path, notify=[{"url": syslog.url}]) as farm:
             await eventually(lambda: syslog.heard("CLEARED", "frame_offset"), "the clearing")
-            assert farm.monitor.process.board.acknowledgements.given == {}
+            assert farm.monitor.board.acknowledgements.given == {}
 
 
 def test_two_people_cannot_share_a_token(cli, tmp_path):

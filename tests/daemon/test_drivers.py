@@ -95,8 +95,8 @@ class Site:
             stations=[farm | ({} if agreed else {"agreed_sites": elsewhere})],
             neighbours=[town_data()] * town,
         ) as daemon:
-            self.watch = daemon.monitor.stations["farm"]
-            self.alarms = lambda: {a.name: a.message for a in daemon.monitor.process.board.all()}
+            self.view = daemon.view
+            self.alarms = lambda: {a.name: a.message for a in daemon.monitor.board.all()}
             yield
             assert not {"internal_error", "journal_failed"} & self.alarms().keys()
 
@@ -104,8 +104,7 @@ class Site:
         await eventually(lambda: words in self.alarms().get("power_cut", ""), words)
 
     async def until_given_back(self):
-        actuator = self.watch.memory.actuator
-        await eventually(lambda: actuator.state.custody == CutRecord(), "nothing is held back")
+        await eventually(lambda: self.view().cut == CutRecord(), "nothing is held back")
 
     def decisions(self):
         events = events_in(self.folder, kind="decision")
@@ -118,7 +117,7 @@ async def test_a_cut_rf_off_and_the_way_back(tmp_path, device):
         site, before = Site(tmp_path, driver), await read_once(**driver)
         async with site.stage(town=True):
             await site.until_cut(f"from {before.power_dbm:.1f}")
-            cap_dbm = site.watch.cap_dbm
+            cap_dbm = site.view().cap_dbm
         assert cap_dbm - 1 <= (await read_once(**driver)).power_dbm <= cap_dbm < 25
         async with site.stage(town=True, agreed=False):
             await site.until_cut("has switched RF off")
@@ -135,7 +134,7 @@ async def test_oai_is_stopped_and_started_again_even_after_a_restart(tmp_path):
         site = Site(tmp_path, {"profile": "oai", "target": f"telnet://{at}"})
         for _ in range(2):
             async with site.stage(town=True):
-                await eventually(lambda: site.watch.observed.rf_on is False, "it is seen off")
+                await eventually(lambda: site.view().observed.rf_on is False, "it is seen off")
                 await site.until_cut("has switched RF off")
             assert not fake.running
         async with site.stage():
@@ -149,7 +148,7 @@ async def test_ocudu_is_cut_and_restored_through_its_console(tmp_path):
         site = Site(tmp_path, paths | {"reference_dbm": 37})
         async with site.stage(town=True):
             await site.until_cut("from 37.0")
-            assert fake.gains_db == [pytest.approx(site.watch.cap_dbm - 37, abs=0.11)] * 2
+            assert fake.gains_db == [pytest.approx(site.view().cap_dbm - 37, abs=0.11)] * 2
         async with site.stage():
             await site.until_given_back()
     assert (fake.gains_db, site.decisions()) == ([0, 0], ["cut", "restore"])
@@ -163,7 +162,7 @@ async def test_every_start_of_ocudu_is_stopped_and_a_good_stop_is_no_failure(tmp
         async with site.stage(town=True):
             for start in range(5):
                 await eventually(lambda: not fake.running, "it is stopped")
-                await eventually(lambda: site.watch.observed.rf_on is False, "it is seen off")
+                await eventually(lambda: site.view().observed.rf_on is False, "it is seen off")
                 await site.until_cut("has switched RF off")
                 assert start or "power_not_applied" not in site.alarms()
                 if start < 4:

@@ -89,7 +89,7 @@ async def test_series_go_when_their_neighbour_does(tmp_path, broker):
             await eventually(farm.monitor.exchange.neighbours, "the town is heard")
         assert len(await farm.samples("du_db")) == 8
         assert await farm.value("mqtt_received_total") > 0
-        assert farm.monitor.exchange.remove(("town-net", "town"))
+        await farm.order("neighbours/remove", operator="town-net", id="town")
         for name in ("du_db", "lowest_du_db", "lowest_margin_db"):
             assert await farm.samples(name) == []
 
@@ -113,7 +113,7 @@ async def test_no_two_neighbours_share_a_label(tmp_path):
 
 async def test_a_thousand_neighbours_the_worst_by_name_and_the_rest_summarised(tmp_path):
     async with served(tmp_path, neighbours=crowd(1000), poll_interval_s=3600) as farm:
-        samples, interference = await farm.samples(), farm.monitor.stations["farm"].interference
+        samples, interference = await farm.samples(), farm.view().interference
         assert distinct(samples) == len(samples) < 400
         named = {s.labels["neighbour"] for s in await farm.samples("du_db")}
         assert len(named) == 20

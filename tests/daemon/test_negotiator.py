@@ -7,14 +7,14 @@ from contextlib import asynccontextmanager
 import pytest
 from pydantic import ValidationError
 
-from framewarden.daemon.relocation.negotiator import MAX_OPEN_FOR_AN_OPERATOR, Negotiator
+from framewarden.core.offline import SavedState
+from framewarden.daemon.negotiator import MAX_OPEN_FOR_AN_OPERATOR, Negotiator
 from framewarden.exchange.wire.topics import Topic
 from framewarden.model.errors import InputError
 from framewarden.model.relocation import AgreedSite
 from framewarden.model.site_agreement import ANSWER_KIND, Answer, PaperConsent, Proposal
-from framewarden.state.agreements import row_of
+from framewarden.state.agreements import load, row_of
 from framewarden.state.database import Database
-from framewarden.state.offline import SavedState
 from framewarden.state.sqlite import StateError
 from tests.support.peers import bystander, eventually, keyed_site, message, save, started
 from tests.support.sites import farm, farm_data, town_data
@@ -53,7 +53,9 @@ def side(tmp_path, broker):
         state_dir.mkdir(exist_ok=True)
         site = keyed_site(station, others, mqtt={"url": broker.url} | mqtt, state_dir=state_dir)
         async with started(site) as exchange:
-            negotiator = Negotiator(site, exchange, exchange.store)
+            negotiator = Negotiator(
+                site, exchange, exchange.store, load(exchange.store.rows), lambda: None
+            )
             negotiator.start()
 
             async def turn_for_ever():

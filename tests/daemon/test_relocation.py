@@ -8,10 +8,10 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from framewarden.cli.relocation import status as relocate_status
+from framewarden.core.offline import SavedState
 from framewarden.decide.relocation.move import STEPS
 from framewarden.files.site import load_site
 from framewarden.lab.station import Object, Sync
-from framewarden.state.offline import SavedState
 from tests.support.clocks import gpsd
 from tests.support.daemon import Daemon
 from tests.support.machine import wait_until

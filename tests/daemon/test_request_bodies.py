@@ -45,4 +45,4 @@ async def test_any_body_gets_an_answer_in_json_and_never_a_crash(tmp_path):
             assert status == 200 or (status in (400, 404, 409) and answer["error"])
 
         await asyncio.to_thread(attempt)
-        assert not farm.monitor.faults
+        assert not farm.monitor.loops.faults

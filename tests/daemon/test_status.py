@@ -87,7 +87,7 @@ async def test_a_lost_broker_is_unknown(tmp_path, station, broker):
 
 async def test_an_alarm_that_is_not_in_the_catalogue_is_critical(tmp_path):
     async with served(tmp_path, poll_interval_s=3600, **healthy(None)) as farm:
-        farm.monitor.process.board.update("farm", [Alarm(name="novel", station="farm", message="")])
+        farm.monitor.board.update("farm", [Alarm(name="novel", station="farm", message="")])
         assert (await farm.verdict())[0] == "critical"
         assert await farm.value("alarm_active", alarm="novel") == 1
 
@@ -128,7 +128,7 @@ async def test_a_crowd_is_summarised_and_drawn_once(tmp_path):
         assert 10 <= len(ours["neighbours"]) <= 15
         assert len(ours["others_m"]) == 200
         assert ours["limiting_neighbour"]["id"] in [each["id"] for each in ours["neighbours"]]
-        farm.monitor.stations["farm"].interference.paths_with = None  # a second drawing would fail
+        farm.view().interference.paths_with = None  # a second drawing would fail
         assert (await farm.status())["stations"][0]["paths"] == ours["paths"]
 
 
@@ -136,7 +136,7 @@ async def test_a_long_answer_lets_the_loop_run(tmp_path):
     stations = [farm_data(id=f"s{index}") for index in range(30)]
     towns = [merged(QUIET_TOWN, {"id": f"t{index}"}) for index in range(8)]
     async with served(tmp_path, stations=stations, neighbours=towns, poll_interval_s=3600) as farm:
-        built = [watch.interference._built for watch in farm.monitor.stations.values()]
+        built = [each._built for each in farm.monitor.core.rights.interference.stations.values()]
         answer, stages = asyncio.create_task(farm.status()), set()
         while not answer.done():
             stages.add(sum(map(len, built)))

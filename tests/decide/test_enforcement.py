@@ -54,7 +54,7 @@ def test_power_returns_only_after_an_unbroken_hold():
     assert bench.writes == [13.9]
     bench.poll()
     assert bench.writes == [13.9, 40]
-    assert bench.state.custody == CutRecord()
+    assert bench.state.cut == CutRecord()
 
 
 def test_a_rise_goes_only_to_the_lowest_cap_of_its_hold():
@@ -91,7 +91,7 @@ def test_power_above_the_licence_is_cut_for_good():
     bench = Bench(FakeStation(power_dbm=43))
     bench.poll(30)
     assert bench.writes == [40]
-    assert bench.state.custody == CutRecord()
+    assert bench.state.cut == CutRecord()
 
 
 @pytest.mark.parametrize(("set_dbm", "writes"), [(10, [13.9]), (25, [13.9, 13.9, 25])])
@@ -201,8 +201,8 @@ def test_below_the_minimum_a_site_may_hold_it_and_alarm():
 
 def test_a_station_that_its_operator_switched_off_stays_off():
     bench = Bench(FakeStation(rf_on=False))
-    bench.hear(cap_dbm=-3, must_be_off="moved")
-    bench.poll(30, cap_dbm=40, must_be_off=None)
+    bench.hear(cap_dbm=-3, position_not_agreed="moved")
+    bench.poll(30, cap_dbm=40, position_not_agreed=None)
     assert bench.writes == []
 
 
@@ -227,7 +227,7 @@ def test_an_rf_off_that_never_landed_gives_no_right_to_switch_on():
 
 def test_rf_switched_on_against_us_goes_off_again():
     bench = Bench()
-    bench.hear(must_be_off="moved")
+    bench.hear(position_not_agreed="moved")
     bench.station.rf_on = True
     bench.poll(2)
     assert bench.writes == ["rf-off", "rf-off"]
@@ -242,16 +242,16 @@ def test_a_station_that_can_only_be_stopped_is_stopped_and_says_so():
 
 def test_a_muted_station_gets_its_power_back_after_a_restart():
     bench = Bench(FakeStation(power_dbm=33))
-    bench.hear(must_be_off="moved")
+    bench.hear(position_not_agreed="moved")
     bench.station.power_dbm = None
     bench.poll(3)
     bench.restart()
     bench.station.rf_writes = "queue"
-    bench.poll(11, must_be_off=None)
+    bench.poll(11, position_not_agreed=None)
     bench.station.power_dbm, bench.station.rf_on = 0, True  # its driver forgot the gain
     bench.poll(15)
     assert bench.writes == ["rf-off", "rf-on", 33]
-    assert bench.state.custody == CutRecord()
+    assert bench.state.cut == CutRecord()
 
 
 @pytest.mark.parametrize(
@@ -283,20 +283,20 @@ def test_nothing_is_written_to_a_station_out_of_reach():
     assert bench.writes == [13.9]
 
 
-@pytest.mark.parametrize("mode", ["observe", "hold"])
+@pytest.mark.parametrize("mode", [{"mode": "observe"}, {"hold": "paint"}], ids=str)
 def test_observing_and_holding_write_nothing_and_say_what_they_would(mode):
     bench = Bench()
-    bench.hear(mode=mode, cap_dbm=13.97)
+    bench.hear(**mode, cap_dbm=13.97)
     bench.poll(30)
     assert bench.writes == []
     assert bench.decision.withheld.label == "cut power to 13.9 dBm"
-    bench.poll(mode="enforce")
+    bench.poll(mode="enforce", hold=None)
     assert bench.writes == [13.9]
 
 
 def test_nothing_is_given_back_while_the_neighbours_are_unheard():
     bench = cut_bench()
-    bench.poll(60, cap_dbm=40, may_restore=False)
+    bench.poll(60, cap_dbm=40, neighbours_unheard="not yet")
     assert bench.writes == [13.9]
 
 
@@ -333,38 +333,38 @@ def test_the_promises_hold_whatever_happens(events):
         assert persons_rf_on or not station.rf_on
     bench.poll(40, cap_dbm=40)
     assert station.rf_on == persons_rf_on
-    assert bench.state.custody == CutRecord()
+    assert bench.state.cut == CutRecord()
 
 
-@pytest.mark.parametrize("mode", ["enforce", "observe", "hold"])
+@pytest.mark.parametrize("mode", [{}, {"mode": "observe"}, {"hold": "paint"}], ids=str)
 def test_a_lockout_acts_in_every_mode_and_cuts_nothing_else(mode):
     bench = Bench()
-    bench.poll(mode=mode, lockout="mast work")
+    bench.poll(**mode, lockout="mast work")
     bench.station.rf_on = True
     bench.poll(30)
     assert bench.writes == ["rf-off", "rf-off"]
-    bench.poll(3, cap_dbm=10 if mode != "enforce" else 40)
+    bench.poll(3, cap_dbm=10 if mode else 40)
     assert bench.station.power_dbm == 40
-    bench.poll(2, lockout=None, give_back_dbm=40)
+    bench.poll(2, cap_dbm=40, lockout=None, hold=None, resume="released")
     assert bench.station.rf_on
 
 
 def test_rf_that_waits_for_a_person_stays_off_whatever_else_is_ordered():
     bench = Bench()
     bench.hear(cap_dbm=-20)
-    bench.poll(30, cap_dbm=40, rf_may_come_on=False)
-    bench.poll(30, give_back_dbm=40)
+    bench.poll(30, cap_dbm=40, awaits_release="a hold has ended")
+    bench.poll(30, hold="harvest", restore=True)
     assert bench.writes == ["rf-off"]
-    bench.poll(2, rf_may_come_on=True)
+    bench.poll(2, awaits_release=None)
     assert bench.station.rf_on
 
 
 def test_power_is_given_back_under_a_hold_and_cut_again_after_it():
     bench = cut_bench(FakeStation(power_dbm=33))
-    bench.poll(mode="hold", give_back_dbm=40)
+    bench.poll(hold="harvest", restore=True)
     bench.poll(20)
     assert bench.writes == [13.9, 33]
-    bench.poll(2, mode="enforce", give_back_dbm=None)
+    bench.poll(2, hold=None)
     assert bench.writes == [13.9, 33, 13.9]
 
 
@@ -377,7 +377,7 @@ def test_a_cut_deeper_than_the_limit_waits_for_a_person():
     bench.poll(approved_dbm=25)
     bench.hear(cap_dbm=-20)
     assert (bench.writes, bench.decision.awaits.kind) == ([31, 25], "rf-off")
-    bench.hear(must_be_off="it has moved")
+    bench.hear(position_not_agreed="it has moved")
     assert bench.station.rf_on is False
 
 

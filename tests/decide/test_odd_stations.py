@@ -68,8 +68,8 @@ def test_where_rf_will_not_go_off_the_power_goes_to_its_minimum(manner, cause):
     bench.poll(30)
     assert bench.writes == ["rf-off"] * 3 + [0]
     assert "could not switch RF off" in bench.decision.failure
-    bench.poll(12, cap_dbm=40, must_be_off=None)
-    assert bench.state.custody == CutRecord()
+    bench.poll(12, cap_dbm=40, position_not_agreed=None)
+    assert bench.state.cut == CutRecord()
     assert bench.station.power_dbm == 40
 
 
@@ -92,7 +92,7 @@ def test_a_cut_stays_while_a_value_that_may_have_caused_it_is_missing():
     assert "no longer reports its frame offset" in bench.decision.failure
     bench.station.frame = {"offset_ts": 59872}
     bench.poll(12)
-    assert (bench.writes, bench.state.custody) == ([13.9, 40], CutRecord())
+    assert (bench.writes, bench.state.cut) == ([13.9, 40], CutRecord())
 
 
 def test_a_cut_that_waits_for_a_reading_does_not_wait_for_a_slow_poll():

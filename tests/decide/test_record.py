@@ -4,24 +4,14 @@ import json
 
 import pytest
 
-from framewarden.decide.control.cut_record import Action
-from framewarden.decide.control.decision_record import DecisionRecord, inputs_by_role, replay
-from framewarden.decide.control.situation import Situation, State
+from framewarden.decide.control.decision_record import inputs_by_role, read_record, replay
 from framewarden.decide.right_of_way.caps import Scene
-from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.terrain import Span, TerrainLoss
 from tests.support.crowds import on_air
+from tests.support.records import first_format
 from tests.support.sites import farm, site, town
 
-RECORD = DecisionRecord(
-    state=State(),
-    situation=Situation(
-        now_s=0, mode="enforce", cap_dbm=0, licensed_dbm=40, reading=None, polled=False
-    ),
-    settings=EnforcementSettings(),
-    ceiling_dbm=80,
-    action=Action(kind="cut", power_dbm=0),
-)
+RECORD = read_record(json.dumps(first_format({"kind": "cut", "power_dbm": 0}, ceiling_dbm=80)))
 FIRST_KEYS = ("model", "heights", "margin_db", "extra_loss_db", "forest_depth_m", "building")
 
 

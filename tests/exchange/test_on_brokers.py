@@ -10,6 +10,7 @@ import time
 import pytest
 from amqtt.broker import Broker
 
+from framewarden.core.offline import SavedState
 from framewarden.exchange.broker import connection as link
 from framewarden.exchange.broker.diagnosis import check_broker
 from framewarden.exchange.clock import read_clocks
@@ -17,7 +18,6 @@ from framewarden.exchange.wire import outbox
 from framewarden.exchange.wire.messages import Publication
 from framewarden.files.site import load_site
 from framewarden.model.alarm import Alarm
-from framewarden.state.offline import SavedState
 from tests.support.machine import EXAMPLES, free_port
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import (

@@ -3,8 +3,8 @@
 import json
 
 import pytest
-
 from framewarden.cli.relocation.actions import Outlook
+
 from framewarden.decide.interference.assessor import assess
 from framewarden.model.on_air import OnAir
 from framewarden.model.relocation import AgreedSite

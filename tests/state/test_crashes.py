@@ -30,10 +30,9 @@ def farm_on(station, broker):
 
 
 async def settle(farm):
-    polled = farm.monitor.stations["farm"].memory.polled
     await eventually(lambda: farm.monitor.exchange.waited, "the broker has had its chance")
-    target = polled.polls + 6
-    await eventually(lambda: polled.polls >= target, "more polls")
+    target = farm.view().polls.polls + 6
+    await eventually(lambda: farm.view().polls.polls >= target, "more polls")
 
 
 @pytest.mark.parametrize("step", STEPS)

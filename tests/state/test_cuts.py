@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from framewarden.state.cuts import cuts_in, summary
 from framewarden.state.schema import migrate
 from tests.support.daemon import Daemon, await_power
+from tests.support.records import first_format
 from tests.support.release import first_release
 from tests.support.served import healthy
 
@@ -14,16 +15,10 @@ START = datetime(2027, 1, 1, tzinfo=UTC)
 
 
 def decision(name, power_dbm=None, whom="town", original_dbm=None, **situation):
-    record = {
-        "action": {"kind": name.removeprefix("would-"), "power_dbm": power_dbm},
-        "state": {"custody": {"original_dbm": original_dbm, "switched_off": False}},
-        "situation": {"reading": {"power_dbm": 38}, "licensed_dbm": 40, "cap_dbm": 0}
-        | {"must_be_off": None}
-        | situation,
-        "ceiling_dbm": 40,
-        "yield_to": ["their-net", whom],
-        "rule": 2,
-    }
+    action = {"kind": name.removeprefix("would-"), "power_dbm": power_dbm}
+    situation = {"reading": {"power_dbm": 38}} | situation
+    record = first_format(action, {"original_dbm": original_dbm}, **situation)
+    record |= {"yield_to": ["their-net", whom], "rule": 2}
     return "decision", name, json.dumps(record)
 
 
@@ -32,7 +27,7 @@ def summed(events, since_s=0, now_s=10_000):
     migrate(db)
     for second, (kind, name, *record) in events:
         row = (START + timedelta(seconds=second)).isoformat(), kind, name, *(record or [None])
-        db.execute("INSERT INTO events VALUES (NULL, ?, ?, 'farm', ?, 'for nobody', ?)", row)
+        db.execute("INSERT INTO events VALUES (NULL, ?, ?, 'farm', ?, 'for nobody', ?, NULL)", row)
     since, now = (START + timedelta(seconds=each) for each in (since_s, now_s))
     return {row["outcome"]: row for row in summary(cuts_in(db), since, now)}
 

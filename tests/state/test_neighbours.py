@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
+from framewarden.core.offline import SavedState
 from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.exchange import Exchange
 from framewarden.exchange.protocol import SiteProtocol
-from framewarden.state.offline import SavedState
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import (
     TOWN,

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from framewarden.core.offline import SavedState
 from framewarden.decide.declaring import spelt_out
 from framewarden.files.site import load_rulebook, load_site
 from framewarden.model.station import Policy
-from framewarden.state.offline import SavedState
 from tests.support.daemon import POWER, Daemon, await_power
 from tests.support.machine import wait_until
 from tests.support.mosquitto import mosquitto

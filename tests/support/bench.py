@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from framewarden.decide.control import enforcement
+from framewarden.decide.control import enforcement, interlock
 from framewarden.decide.control.cut_record import CutRecord
-from framewarden.decide.control.situation import Situation, State
+from framewarden.decide.control.inhibits import KINDS, Inhibit
+from framewarden.decide.control.orders import Order
+from framewarden.decide.control.situation import Constraints, EnforcementState, Situation
 from framewarden.model.enforcement import EnforcementSettings
 from framewarden.model.reading import Controls, PowerSteps, Reading
 
@@ -47,11 +49,13 @@ class FakeStation:
 
 
 class Bench:
+    """`situation` holds the cap, and a flag for each order or inhibit that the interlock is given."""
+
     def __init__(self, station=None, **settings):
         self.station = station or FakeStation()
         self.settings = EnforcementSettings(**settings)
-        self.situation = {"mode": "enforce", "cap_dbm": 40, "licensed_dbm": 40}
-        self.state = State()
+        self.situation = {"mode": "enforce", "cap_dbm": 40}
+        self.state = EnforcementState()
         self.now_s = 0
         self.writes = []
         self._reading = None
@@ -69,18 +73,39 @@ class Bench:
             self._turn(polled=True, news=False)
 
     def restart(self):
-        stored = self.state.custody.model_dump_json()
-        self.state, self._reading = State(custody=CutRecord.model_validate_json(stored)), None
+        stored = self.state.cut.model_dump_json()
+        self.state, self._reading = (
+            EnforcementState(cut=CutRecord.model_validate_json(stored)),
+            None,
+        )
 
     def decide(self, *, polled=True, news=False):
         if polled:
             self._reading = self.station.read()
-        situation = Situation(
-            now_s=self.now_s, reading=self._reading, polled=polled, news=news, **self.situation
+        allowed = interlock.mandate(
+            self._constraints(**self.situation), self.state.cut, self._reading
         )
+        seen = {"reading": self._reading, "polled": polled, "news": news, "cause": None}
+        situation = Situation(**vars(allowed), now_s=self.now_s, licensed_dbm=40, **seen)
         self.decision = enforcement.step(self.state, situation, self.settings)
         self.state = self.decision.state
         return self.decision.action
+
+    def _constraints(self, mode, cap_dbm, restore=False, approved_dbm=None, **reasons):
+        limits = cap_dbm, 40, self.settings.hysteresis_db
+        reasons["cap_unmet"] = self._reading and interlock.cap_unmet(
+            self.state.cut, self._reading, *limits
+        )
+        orders = [Order(id="approval", kind="cut_approval", reason="", power_dbm=approved_dbm)]
+        found = []
+        for kind, reason in reasons.items():
+            if reason and kind in ("lockout", "hold", "awaits_release", "resume"):
+                gives_back = restore and kind == "hold"
+                orders.append(Order(id=f"a {kind}", kind=kind, reason=reason, restore=gives_back))
+            elif reason:
+                found.append(Inhibit(kind, kind, reason, KINDS[kind].switches_off))
+        inhibits = *interlock.ordered(orders, None), *found
+        return Constraints(mode, cap_dbm, 40, tuple(orders), inhibits, None)
 
     def _turn(self, *, polled, news):
         action = self.decide(polled=polled, news=news)

@@ -5,7 +5,7 @@ import signal
 import sys
 
 from framewarden.cli.main import main
-from framewarden.daemon.station.actuator import Actuator
+from framewarden.decide.control import controller, events
 from framewarden.equipment.station import ProfiledStation
 from framewarden.state import database, upgrade
 from framewarden.state.database import Database
@@ -20,8 +20,8 @@ STEPS = {  # the function, and the arguments at which to die instead of calling 
     "heard": (Store, "decide", lambda *_: True),
     "decided": (Database, "write", _decision),
     "saved": (ProfiledStation, "set_power", lambda *_: True),
-    "written": (Actuator, "decide", lambda self, *_: self.writes["accepted"]),
-    "read back": (Actuator, "decide", lambda self, *_: self.decision.confirmed),
+    "written": (controller, "step", lambda _, event, __: isinstance(event, events.Written)),
+    "read back": (controller, "step", lambda state, *_: state.decision.confirmed),
     "journal copied": (upgrade, "migrate", lambda *_: True),
     "migrated": (upgrade, "put_rows", lambda *_: True),
     "drafted": (database, "replace_durably", lambda *_: True),

@@ -1,7 +1,4 @@
-"""Prints what programs can rely on, a line each: `python tests/support/interface.py`.
-
-It imports only what is public, so that it can describe a release too.
-"""
+"""Prints what programs can rely on, a line each: `python tests/support/interface.py`."""
 
 import contextlib
 import inspect
@@ -94,9 +91,9 @@ def interface():
         yield f"api {name}"
         if inspect.isfunction(function := getattr(api, name)):
             yield from (f"api {name} {each}" for each in inspect.signature(function).parameters)
-    from framewarden.daemon.web import control, health, metrics, page, relocation, series, status
+    from framewarden.daemon.web import series, server
 
-    for module in control, health, metrics, page, relocation, status:
+    for module in server.MODULES:
         yield from (f"route {each.method} {each.path}" for each in module.routes)
     yield from (f"metric framewarden_{name}" for name in series.FAMILIES)
     yield from answer("check", EXAMPLES / "numata-sync.yaml", "--explain")

@@ -10,7 +10,9 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from framewarden.exchange.broker.connection import Connection, tls_context
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.exchange import Exchange
+from framewarden.exchange.neighbours.table import NeighbourTable
 from framewarden.exchange.trust.signing import Signer
 from framewarden.exchange.wire.messages import Publication
 from framewarden.exchange.wire.topics import Topic
@@ -96,9 +98,13 @@ async def eventually(condition, what, timeout_s=40):
     return value
 
 
+def exchange_of(site, rows, on_change=lambda: None):
+    return Exchange(site, rows, NeighbourTable(site, rows, read_clocks()), on_change)
+
+
 def recalled(site):
     """An exchange that is not started, with what the site's state folder holds."""
-    return Exchange(site, read_rows(site.state_dir).rows, lambda: None)
+    return exchange_of(site, read_rows(site.state_dir).rows)
 
 
 def save(site, rows):
@@ -110,7 +116,7 @@ def save(site, rows):
 @asynccontextmanager
 async def started(site, on_change=lambda: None, *, declare=True):
     store = Store(site.state_dir, 2**20)
-    exchange = Exchange(site, store.rows, on_change)
+    exchange = exchange_of(site, store.rows, on_change)
     exchange.store, store.heard = store, exchange.unsaved
     if declare:
         exchange.declare(declaration(site.stations[0].public))

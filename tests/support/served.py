@@ -6,10 +6,11 @@ from contextlib import asynccontextmanager
 import aiohttp
 from prometheus_client.parser import text_string_to_metric_families
 
-from framewarden.daemon.alarm_board import AlarmBoard
-from framewarden.daemon.site_monitor import ProcessState, SiteMonitor
-from framewarden.daemon.station.control import proof_row
+from framewarden.daemon.site_monitor import SiteMonitor
 from framewarden.daemon.web.server import serving
+from framewarden.decide.control.state import Setup
+from framewarden.decide.control.station_rows import PROOF, ControlProof
+from framewarden.exchange.clock import read_clocks
 from framewarden.state.store import Store
 from tests.support.machine import ROOT, free_port
 from tests.support.peers import eventually
@@ -38,6 +39,15 @@ class Served:
     def __init__(self, monitor, session):
         self.monitor, self.session = monitor, session
 
+    def view(self, name="farm"):
+        return self.monitor.core.view(name, read_clocks())
+
+    async def order(self, route, **body):
+        headers = {"Authorization": f"Bearer {TOKEN}"}
+        async with self.session.post(f"/api/v1/{route}", json=body, headers=headers) as reply:
+            assert reply.status == 200, await reply.text()
+            return await reply.json()
+
     async def status(self, **query):
         async with self.session.get("/api/v1/status", params=query) as reply:
             return await reply.json()
@@ -62,7 +72,7 @@ class Served:
         return found[0] if found else None
 
     async def alarmed(self, name):
-        board = self.monitor.process.board
+        board = self.monitor.board
         await eventually(lambda: name in [alarm.name for alarm in board.all()], name)
 
 
@@ -74,13 +84,14 @@ async def served(folder, *, wait=True, proven=True, **changes):
     settings = site(**defaults | changes)
     store = Store(folder, 2**25)
     for station in settings.stations if proven else ():
-        store.put(proof_row(station, proven=True))
-    monitor = SiteMonitor(settings, ProcessState(store, AlarmBoard(store)))
+        driver = Setup.of(station, settings, (), "").driver
+        store.put(PROOF.put(station.id, ControlProof(driver=driver)))
+    monitor = SiteMonitor(settings, store)
     async with (
         serving(settings.http, lambda: monitor, lambda: TOKEN),
         aiohttp.ClientSession(f"http://{listen}") as session,
     ):
-        await monitor.start()
+        monitor.start()
         try:
             if wait:
                 await eventually(lambda: not monitor.waiting_for, "the monitor is ready")

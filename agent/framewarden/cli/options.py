@@ -11,3 +11,6 @@ OneStation = Annotated[
     str | None, typer.Option("--station", metavar="ID", help="Only this station.")
 ]
 Reason = Annotated[str | None, typer.Option(help="Why. It goes in the journal.")]
+OrderId = Annotated[
+    str | None, typer.Option("--id", metavar="ID", help="With --release: the order to end.")
+]

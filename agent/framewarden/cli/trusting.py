@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
+from framewarden.core.offline import SavedState
 from framewarden.exchange.trust.identity import keyring_of
 from framewarden.exchange.trust.signing import Keyring, Signer
 from framewarden.files import cards
@@ -15,7 +16,6 @@ from framewarden.model.errors import InputError
 from framewarden.model.keys import KEY_ID, fingerprint, key_id
 from framewarden.model.mqtt import MqttSettings
 from framewarden.model.site import Site
-from framewarden.state.offline import SavedState
 
 
 def listed(site: Site) -> list[dict[str, Any]]:

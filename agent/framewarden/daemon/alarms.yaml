@@ -301,6 +301,16 @@ alarms:
     action:
       en: Look at the station. If it is meant to be off, run framewarden lockout.
       ja: 基地局を確認してください。意図した停止であれば framewarden lockout を実行してください。
+  power_unexplained:
+    severity: warning
+    title: {en: Power is low for no known reason, ja: 原因不明のまま送信電力が下がっています}
+    action:
+      en: Run framewarden confirm-power. If this power is not meant, add --dbm and the right one.
+      ja: framewarden confirm-power を実行してください。意図した電力でなければ、--dbm で正しい値を指定してください。
+    more: >-
+      The daemon has no record of this power. It may be your own setting, or a cut that was made
+      before the state was lost or restored, or under a lower licence. Raising it by hand also ends
+      the alarm.
   date_in_doubt:
     severity: warning
     title: {en: The gateway's date has jumped, ja: ゲートウェイの日付が急に変わりました}

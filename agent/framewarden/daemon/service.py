@@ -5,12 +5,13 @@ import gc
 import logging
 import signal
 from contextlib import AsyncExitStack
+from functools import partial
 from pathlib import Path
 
 from framewarden import __version__
 from framewarden.daemon import systemd
-from framewarden.daemon.alarm_board import AlarmBoard
-from framewarden.daemon.site_monitor import ProcessState, SiteMonitor
+from framewarden.daemon.loops import in_background
+from framewarden.daemon.site_monitor import SiteMonitor
 from framewarden.daemon.web.control import RESTORE_SIGNAL
 from framewarden.daemon.web.server import serving
 from framewarden.files.site import read_site_files
@@ -26,6 +27,7 @@ log = logging.getLogger(__name__)
 class Service:
     def __init__(self, path: Path, site: Site) -> None:
         self._path = path
+        self._reload_wanted = asyncio.Event()
         self._open(site)
         self.token = folder.ensure_token(site)
 
@@ -34,59 +36,74 @@ class Service:
             news = apply_staged(site.state_dir) and "the state is restored from a backup"
         except InputError as error:
             news = f"the backup is not restored: {error}"
-        store = Store(site.state_dir, _journal_bytes(site))
-        self._process = ProcessState(store, AlarmBoard(store))
-        self.monitor = SiteMonitor(site, self._process)
+        self.monitor = SiteMonitor(site, Store(site.state_dir, _journal_bytes(site)))
         if news:
             self._note("restored", news)
 
     async def run(self, signals: asyncio.Queue[signal.Signals]) -> None:
         site = self.monitor.site
         async with AsyncExitStack() as stack:
-            stack.push_async_callback(lambda: self._process.store.close())
+            stack.push_async_callback(lambda: self.monitor.store.close())
             await stack.enter_async_context(
                 serving(site.http, lambda: self.monitor, lambda: self.token)
             )
             self._note("started", f"framewarden {__version__} started in {site.mode} mode")
             log.info("status at http://%s/", site.http.listen)
-            await self.monitor.start()
+            self.monitor.start()
             stack.push_async_callback(lambda: self.monitor.stop())
             gc.freeze()  # what was loaded so far lives for ever; scanning it would stall a cut
             gc.enable()
             systemd.notify("READY=1")
-            while (number := await signals.get()) in (signal.SIGHUP, RESTORE_SIGNAL):
-                await (self._reload() if number == signal.SIGHUP else self._restore())
+            while await self._reloading_until(signals) == RESTORE_SIGNAL:
+                await self._restore()
             systemd.notify("STOPPING=1")
             self._note("stopped", "stopped; any cut stays in place")
 
+    async def _reloading_until(self, signals: asyncio.Queue[signal.Signals]) -> signal.Signals:
+        """Gives the first signal that is not SIGHUP. It waits for no reload."""
+        reloads = asyncio.create_task(self._reload_when_wanted())
+        while (number := await signals.get()) == signal.SIGHUP:
+            self._reload_wanted.set()
+        if self.monitor.reloads_begun > self.monitor.reloads_ended:
+            self._reload_wanted.set()
+        reloads.cancel()
+        await asyncio.wait([reloads])
+        return number
+
+    async def _reload_when_wanted(self) -> None:
+        """However many are asked for during one, one more follows it."""
+        monitor = self.monitor
+        while await self._reload_wanted.wait():
+            self._reload_wanted.clear()
+            monitor.reloads_begun += 1
+            try:
+                await self._reload()
+                monitor.reload_problem = None
+            except InputError as error:
+                monitor.reload_problem = str(error)
+            except Exception as error:  # the next file may load, and the stations need us now
+                log.exception("the reload failed")
+                monitor.reload_problem = f"the reload failed ({type(error).__name__}); see the log"
+            monitor.reloads_ended += 1
+            monitor.update_site_alarms()
+
     async def _reload(self) -> None:
-        old = self.monitor
-        try:
-            site = await asyncio.to_thread(_load, self._path)
-            _refuse_what_needs_a_restart(old.site, site)
-            new = SiteMonitor(site, self._process)
-        except InputError as error:
-            self._process.reload_problem = str(error)
-        else:
-            await old.stop()
-            new.exchange.inherit(old.exchange, self._process.store.rows)
-            new.terrain.inherit(old.terrain)
-            self.monitor, self._process.reload_problem = new, None
-            self._process.store.max_bytes = _journal_bytes(site)
-            self.token = folder.ensure_token(site)
-            self._note("reloaded", f"site file reloaded; {site.mode} mode")
-            await new.start()
-        self.monitor.update_site_alarms()
+        site = await in_background(partial(_load, self._path))
+        _refuse_what_needs_a_restart(self.monitor.site, site)
+        await self.monitor.reload(site)
+        self.monitor.store.max_bytes = _journal_bytes(site)
+        self.token = folder.ensure_token(site)
+        self._note("reloaded", f"site file reloaded; {site.mode} mode")
 
     async def _restore(self) -> None:
         await self.monitor.stop()
-        await self._process.store.close()
+        await self.monitor.store.close()
         self._open(self.monitor.site)
-        await self.monitor.start()
+        self.monitor.start()
 
     def _note(self, name: str, message: str) -> None:
         log.info("%s", message)
-        self._process.store.note("daemon", "", name, message)
+        self.monitor.store.note("daemon", "", name, message)
 
 
 def _load(path: Path) -> Site:

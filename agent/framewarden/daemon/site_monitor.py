@@ -1,249 +1,293 @@
-"""One site file's worth of loops. A reload replaces the monitor; its `ProcessState` stays."""
+"""A site's core, joined to its stations, clocks, broker and disk. It carries out the effects."""
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import assert_never
 
+from framewarden.core import reloading
+from framewarden.core.site import Effects, SiteCore
 from framewarden.daemon import systemd
 from framewarden.daemon.alarm_board import AlarmBoard
-from framewarden.daemon.assessment import SiteAssessment
+from framewarden.daemon.clock_runner import ClockRunner
 from framewarden.daemon.listening.listeners import Listeners, ListeningContext
+from framewarden.daemon.loops import Loops, Part, in_background
+from framewarden.daemon.negotiator import Negotiator
 from framewarden.daemon.notify.pager import Pager
-from framewarden.daemon.poller import Pace, Polled
-from framewarden.daemon.relocation.negotiator import Negotiator
-from framewarden.daemon.station.context import SiteContext
-from framewarden.daemon.station.left_behind import LeftBehind
-from framewarden.daemon.station.memory import StationMemory
-from framewarden.daemon.station.orders import pass_lockouts_on
-from framewarden.daemon.station.watch import StationWatch
+from framewarden.daemon.pace import Pace
+from framewarden.daemon.station_runner import StationRunner
 from framewarden.daemon.terrain import TerrainCache
-from framewarden.decide.right_of_way import words
-from framewarden.equipment.clocks.connect import Clock, open_clock
+from framewarden.decide.control import effects, events
+from framewarden.decide.diagnosis import Check
+from framewarden.decide.relocation.particulars import Particulars
+from framewarden.equipment.connect import open_driver
+from framewarden.equipment.driver import Driver
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.exchange import Exchange
 from framewarden.model.alarm import Alarm
+from framewarden.model.rows import RowChanges
 from framewarden.model.site import Site
-from framewarden.model.site_agreement import Proposal
-from framewarden.model.station import StationKey
-from framewarden.model.timing import ClockSample
+from framewarden.model.timing import ClockSettings
+from framewarden.state.particulars import write_particulars
 from framewarden.state.store import Store
 
 log = logging.getLogger(__name__)
 
 _HOUSEKEEPING_S = 1.0
-_COSTED_PER_TURN = 10
-_PAUSE_AFTER_FAULT_S = 1.0
-
-
-@dataclass
-class ProcessState:
-    """What outlives a reload."""
-
-    store: Store
-    board: AlarmBoard
-    stations: dict[str, StationMemory] = field(default_factory=dict)
-    clocks: dict[str, Polled[ClockSample]] = field(default_factory=dict)
-    reload_problem: str | None = None
-    left_behind: LeftBehind = field(default_factory=LeftBehind)
 
 
 class SiteMonitor:
-    def __init__(self, site: Site, process: ProcessState) -> None:
-        """Starts nothing and changes nothing that runs, so a failure here costs nothing."""
-        self.site, self.process = site, process
-        self.exchange = Exchange(site, process.store.rows, self._neighbours_changed)
-        self.terrain = TerrainCache(site, self._wake_stations)
-        self.assessment = SiteAssessment(
-            site, self.exchange, self.terrain, process.store, self._signed_for
-        )
-        self.clocks = {
-            clock.id: process.clocks.get(clock.id) or Polled[ClockSample]() for clock in site.clocks
-        }
-        self._clock_links = {clock.id: open_clock(clock) for clock in site.clocks}
-        self.negotiator = Negotiator(site, self.exchange, process.store)
-        self.listeners = Listeners(
-            ListeningContext(
-                site,
-                self.assessment,
-                process.store,
-                lambda: not self.waiting_for,
-                self._air_changed,
-            )
-        )
-        self.context = SiteContext(
-            site,
-            self.assessment,
-            self.exchange,
-            self.clocks,
-            process.board,
-            self._ours_changed,
-            self.negotiator,
-            process.store,
-            self.listeners,
-        )
-        self.stations = {
-            station.id: StationWatch(
-                station,
-                process.stations.get(station.id) or StationMemory(station.id, process.store),
-                self.context,
-                phase=index / len(site.stations),
-            )
-            for index, station in enumerate(site.stations)
-        }
-        self.pager = Pager(site, process.store, process.board, self.stations)
-        self.faults: dict[str, str] = {}  # loops whose last turn raised, by name
-        self._caps_dbm: dict[str, float] = {}
+    def __init__(self, site: Site, store: Store) -> None:
+        """Starts nothing, so a failure here costs nothing."""
+        self.store, self.board, self.loops = store, AlarmBoard(store), Loops()
+        self.core = core = SiteCore(site, store.rows, read_clocks(), _boot_id())
+        self.exchange = core.link = Exchange(site, store.rows, core.table, self._neighbours_changed)
+        self.terrain = core.terrain = TerrainCache(site, self.reassess)
+        self.clocks = {c.id: ClockRunner(c, site.poll_interval_s) for c in site.clocks}
+        self.runners: dict[str, StationRunner] = {}
+        self._give_runners(_drivers(site), {})
+        self._make_helpers()
+        self.reload_problem: str | None = None
+        self.reloads_begun = self.reloads_ended = 0
+        self.is_running = False
+        self.write_tests: dict[str, asyncio.Future[Check]] = {}
+        self._pace = Pace(_HOUSEKEEPING_S)
         self._staged: object = None
         self._was_connected = False
-        self._tasks: list[asyncio.Task[None]] = []
+        self._writing: set[asyncio.Task[None]] = set()
+
+    @property
+    def site(self) -> Site:
+        return self.core.site
 
     @property
     def waiting_for(self) -> list[str]:
         """Empty once every station has been assessed against every neighbour there is to hear."""
-        unpolled = [f"station {name}" for name, w in self.stations.items() if not w.has_polled]
-        return unpolled if self.context.settled else [*unpolled, "the neighbours' declarations"]
+        unpolled = [
+            f"station {n}" for n, state in self.core.stations.items() if not state.has_polled
+        ]
+        return unpolled + ["the neighbours' declarations"] * (not self.core.neighbours_heard)
 
-    @property
-    def forgotten(self) -> list[StationKey]:
-        return sorted({key for watch in self.stations.values() for key in watch.forgotten})
+    # Starting, reloading and stopping
 
-    async def start(self) -> None:
+    def start(self) -> None:
+        self.is_running, self.store.heard = True, self._unsaved
+        for row in self.core.unreadable:
+            self.store.report_damage(row)
         self.pager.start()
-        for name in self.process.stations.keys() - self.stations.keys():
-            self.process.board.update(name, [])
-        self.process.stations = {name: watch.memory for name, watch in self.stations.items()}
-        self.process.clocks = self.clocks
-        self.process.left_behind.review(self.process.store, self.stations)
-        orders = {name: watch.memory.orders for name, watch in self.stations.items()}
-        pass_lockouts_on(self.process.store, orders)
-        self.negotiator.start()
-        self.listeners.start()
-        for watch in self.stations.values():
-            watch.start()
-        self.assessment.rights.acceptance.owed.update(self.forgotten)
-        self.process.store.heard = self._unsaved
-        if self.exchange.damaged:
-            self.process.store.doubt()
+        self.carry_out(self.core.start(read_clocks(), rows_damaged=self.exchange.damaged))
         self.exchange.start()
-        turns = {f"station {name}": watch.turn for name, watch in self.stations.items()}
-        for name, link in self._clock_links.items():
-            pace = Pace(self.site.poll_interval_s)
-            turns[f"clock {name}"] = partial(_poll_clock, link, self.clocks[name], pace)
-        turns["housekeeping"] = partial(self._keep_house, Pace(_HOUSEKEEPING_S))
-        turns |= {f"listener {name}": w.turn for name, w in self.listeners.watches.items()}
-        turns["terrain"] = self.terrain.turn
-        turns["agreements"] = self.negotiator.turn
-        self._tasks = [asyncio.create_task(self._repeat(*item)) for item in turns.items()]
+        self._run()
+
+    async def reload(self, site: Site) -> bool:
+        """Polls and cuts go on meanwhile. True if it had to assess the site afresh.
+
+        Raises InputError, and has then changed nothing.
+        """
+        core, same_link, drivers = self.core, self.exchange.goes_on_for(site), _drivers(site)
+        clocks = {each.id: self._clock_runner(site, each) for each in site.clocks}
+        terrain = TerrainCache(site, self.reassess)
+        terrain.inherit(self.terrain)
+        prepared = None
+        while prepared is None or reloading.is_outdated(core, prepared):
+            self.store.put(self._unsaved())
+            slow_part = reloading.begin(core, site, self.store.rows, terrain, read_clocks())
+            prepared = await in_background(slow_part)
+            if not same_link:
+                await self.exchange.stop()
+        # Nothing is awaited from here until all is in place, so no step sees half of it.
+        self.store.put(self._unsaved())
+        former = reloading.finish(core, prepared, self.store.rows, read_clocks())
+        if same_link:
+            self.exchange.reload(core.site, core.table)
+        else:
+            old, self._was_connected = self.exchange, False
+            self.exchange = core.link = Exchange(
+                core.site, self.store.rows, core.table, self._neighbours_changed
+            )
+            self.exchange.inherit(old)
+            self.exchange.start()
+        for name in self.runners.keys() - core.stations.keys():
+            self.board.update(name, [])
+        self._give_runners(drivers, former)
+        self.terrain, self.clocks, old_pager = terrain, clocks, self.pager
+        self._make_helpers()
+        self.carry_out(core.connected(read_clocks()))
+        self._run()
+        await old_pager.stop()
+        self.pager.start()
+        return prepared.assessed is not None
 
     async def stop(self) -> None:
         """A cut stays in place: the neighbour needs it whether or not we run."""
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
-        await asyncio.gather(
-            self.exchange.stop(),
-            self.listeners.close(),
-            self.pager.stop(),
-            *(watch.close() for watch in self.stations.values()),
-            *(link.close() for link in self._clock_links.values()),
+        self.is_running = False
+        await self.loops.stop()
+        await asyncio.gather(self.exchange.stop(), self.pager.stop(), *self._writing)
+        self.carry_out(self.core.stop())
+        self.store.put(self._unsaved())
+
+    def _give_runners(self, drivers: dict[str, Driver | None], former: dict[str, str]) -> None:
+        old, self.runners = self.runners, {}
+        for index, (name, state) in enumerate(self.core.stations.items()):
+            if runner := old.get(former.get(name, "")):
+                runner.reload(state.setup, drivers[name])
+            phase = index / len(drivers)
+            self.runners[name] = runner or StationRunner(state.setup, drivers[name], self, phase)
+
+    def _clock_runner(self, site: Site, settings: ClockSettings) -> ClockRunner:
+        old = self.clocks.get(settings.id)
+        if old and (old.settings, old.pace.interval_s) == (settings, site.poll_interval_s):
+            return old
+        new = ClockRunner(settings, site.poll_interval_s)
+        new.polls = old.polls if old else new.polls
+        return new
+
+    def _make_helpers(self) -> None:
+        """Each is made for one site file, and keeps what must outlast it in the store."""
+        core, store = self.core, self.store
+        self.negotiator = Negotiator(
+            core.site, self.exchange, store, core.agreements, self._agreements_changed
         )
-        self.process.store.put(self._unsaved())
+        self.listeners = Listeners(
+            ListeningContext(core, store, lambda: not self.waiting_for, self._air_changed)
+        )
+        self.pager = Pager(core, store, self.board)
 
-    def update_site_alarms(self) -> None:
-        alarms = [*self.exchange.alarms(), *self.process.store.alarms(), *self.negotiator.alarms()]
-        alarms += [*self.process.left_behind.alarms(), *self._memory_alarms()]
-        alarms += [*self.terrain.alarms(), *words.alarms(self.assessment.rights)]
-        alarms += self.pager.alarms()
-        alarms += self.listeners.alarms()
-        if self.process.reload_problem:
-            message = f"{self.process.reload_problem}; the old settings stay in force"
-            alarms.append(Alarm(name="reload_failed", station="", message=message))
-        if self.faults:
-            what = "; ".join(f"{name}: {fault}" for name, fault in self.faults.items())
-            message = f"{what}; what is shown may be out of date; please report this with the log"
-            alarms.append(Alarm(name="internal_error", station="", message=message))
-        self.process.board.update("", alarms)
+    def _run(self) -> None:
+        self.negotiator.start()
+        self.listeners.start()
+        parts: dict[str, Part] = {f"station {n}": each for n, each in self.runners.items()}
+        parts |= {f"clock {name}": each for name, each in self.clocks.items()}
+        parts |= {f"listener {name}": each for name, each in self.listeners.watches.items()}
+        rest: dict[str, Part] = {"terrain": self.terrain, "agreements": self.negotiator}
+        self.loops.run(parts | rest | {"housekeeping": self})
 
-    def _memory_alarms(self) -> list[Alarm]:
-        if names := [f"{key[1]} of {key[0]}" for key in self.forgotten]:
-            message = (
-                f"a cut was made for {', '.join(names)}, whose declaration is lost; it stays until"
-                " they are heard again, or until `framewarden neighbours --remove`"
-            )
-        elif self.exchange.waited and not self.context.settled:
-            message = (
-                "the state was damaged, upgraded or restored, so a neighbour may be forgotten;"
-                " no cut is undone until the broker has been heard"
-            )
-        else:
-            return []
-        return [Alarm(name="neighbour_store_fault", station="", message=message)]
+    # Stepping the core
 
-    async def _repeat(self, name: str, turn: Callable[[], Awaitable[None]]) -> None:
-        while True:
-            try:
-                await turn()
-            except Exception as error:  # a bug in one loop must neither hide nor end the others
-                if name not in self.faults:
-                    log.exception("%s failed", name)
-                self.faults[name] = type(error).__name__
-                await asyncio.sleep(_PAUSE_AFTER_FAULT_S)
-            else:
-                self.faults.pop(name, None)
+    def step(self, name: str, event: events.Event) -> effects.Call | None:
+        if name not in self.core.stations:  # it has just left the site file
+            return None
+        return self.carry_out(self.core.step(name, event, read_clocks()))
 
-    async def _keep_house(self, pace: Pace) -> None:
-        await pace.wait()
-        self.assessment.review(again=_COSTED_PER_TURN)
-        self._wake_for_new_caps()
-        self.update_site_alarms()
-        self.pager.tick(ready=not self.waiting_for)
-        if not self.faults:
-            systemd.notify("WATCHDOG=1")
-        if self._staged is not (neighbours := self.exchange.neighbours()):
-            self.process.store.stage(self.assessment.inputs())
-            self._staged = neighbours
+    def time_sources(self, name: str) -> events.TimeSources:
+        clocks = {key: each.polls.last for key, each in self.clocks.items() if each.polls.last}
+        heard = self.listeners.heard_off_step(self.core.stations[name].station)
+        return self.core.time_sources(name, clocks, heard)
+
+    async def flush(self) -> None:
+        await self.store.flush()
+
+    def reassess(self) -> None:
+        self.carry_out(self.core.reassess(read_clocks()))
+
+    def carry_out(self, asked: Effects) -> effects.Call | None:
+        """In order. A call is for the station's runner to make."""
+        call = None
+        for name, effect in asked:
+            match effect:
+                case effects.Save():
+                    self.store.put(effect.rows)
+                case effects.Note():
+                    level = logging.WARNING if name else logging.INFO
+                    log.log(level, "%s: %s", name or effect.kind, effect.message)
+                    self.store.note(effect.kind, name, effect.name, effect.message, effect.facts)
+                case effects.JournalDecision():
+                    log.warning("%s: %s", name, effect.message)
+                    record = effect.record.model_dump_json()
+                    self.store.decide(name, effect.name, effect.message, record, self.core.inputs())
+                case effects.Declare():
+                    self._declare(name)
+                case effects.Wake():
+                    self.runners[name].pace.wake()
+                case effects.PollWithin():
+                    self.runners[name].pace.hurry(effect.seconds)
+                case effects.WriteParticulars():
+                    task = asyncio.create_task(self._write_particulars(name, effect.document))
+                    self._writing.add(task)
+                    task.add_done_callback(self._writing.discard)
+                case effects.WriteTested():
+                    if test := self.write_tests.pop(name, None):
+                        test.set_result(effect.check)
+                case effects.Poll() | effects.Flush() | effects.Write():
+                    call = effect
+                case _:
+                    assert_never(effect)
+        return call
+
+    def _declare(self, name: str) -> None:
+        if told := self.core.declaration(name, read_clocks()):
+            declaration, alarms = told
+            self.board.update(name, alarms)
+            self.exchange.declare(declaration)
+            self.exchange.announce(declaration.station.key, alarms)
+
+    async def _write_particulars(self, name: str, document: Particulars) -> None:
+        """In a thread, so that a slow disk holds up no cut."""
+        runner = self.runners[name]  # which knows its id even after a rename
+        result = await asyncio.to_thread(write_particulars, self.site.state_dir, document)
+        self.step(runner.name, events.ParticularsWritten(document.move.id, result))
 
     def _neighbours_changed(self) -> None:
-        if self.exchange.connected and not self._was_connected:
-            for watch in self.stations.values():  # our first word says whom we hold pending
-                watch.declare()
-            self.assessment.review()
-            self.process.store.broker_heard()
+        is_new = self.exchange.connected and not self._was_connected
         self._was_connected = self.exchange.connected
-        self._wake_stations()
+        self.carry_out((self.core.connected if is_new else self.core.reassess)(read_clocks()))
+
+    def _agreements_changed(self) -> None:
+        self.carry_out(self.core.agreements_changed(read_clocks()))
 
     def _air_changed(self) -> None:
         self.update_site_alarms()
-        self._wake_stations()
+        for runner in self.runners.values():
+            runner.pace.wake()
 
-    def _wake_stations(self) -> None:
-        for watch in self.stations.values():
-            watch.wake()
-
-    def _ours_changed(self) -> None:
-        if len(self.stations) > 1:
-            self._wake_for_new_caps()
-
-    def _wake_for_new_caps(self) -> None:
-        for name, ruling in self.assessment.rulings.items():
-            if self._caps_dbm.get(name) != ruling.cap_dbm:
-                self._caps_dbm[name] = ruling.cap_dbm
-                self.stations[name].wake()
-
-    def _unsaved(self) -> dict[str, str | None]:
-        """A declaration is saved with its standing, or a restart would take it as accepted."""
+    def _unsaved(self) -> RowChanges:
         rows = self.exchange.unsaved()
-        try:
-            return rows | self.assessment.rights.unsaved()
-        except Exception:  # the other loops report it, and this one must go on saving
-            return rows
+        with suppress(Exception):  # the other loops report it, and the store must go on saving
+            if self.core.table.changed:  # or a restart would take a new declaration as accepted
+                self.reassess()
+        return rows | self.core.unsaved()
 
-    def _signed_for(self) -> list[Proposal]:
-        given = self.negotiator.filed.answered.values()
-        return [each.proposal for each in given if each.answer.verdict == "accepted"]
+    # Housekeeping
+
+    async def turn(self) -> None:
+        await self._pace.wait()
+        self.carry_out(self.core.tick(read_clocks()))
+        self.update_site_alarms()
+        self.pager.tick(ready=not self.waiting_for)
+        if not self.loops.faults:
+            systemd.notify("WATCHDOG=1")
+        if self._staged is not (neighbours := self.core.table.neighbours()):
+            self.store.stage(self.core.inputs())
+            self._staged = neighbours
+
+    async def close(self) -> None:
+        pass
+
+    def update_site_alarms(self) -> None:
+        self.board.update("", self._site_alarms())
+
+    def _site_alarms(self) -> Iterable[Alarm]:
+        parts = self.exchange, self.store, self.negotiator, self.core, self.terrain, self.pager
+        for part in (*parts, self.listeners):
+            yield from part.alarms()
+        if self.reload_problem:
+            message = f"{self.reload_problem}; the old settings stay in force"
+            yield Alarm(name="reload_failed", station="", message=message)
+        if faults := self.loops.faults:
+            what = "; ".join(f"{name}: {fault}" for name, fault in faults.items())
+            message = f"{what}; what is shown may be out of date; please report this with the log"
+            yield Alarm(name="internal_error", station="", message=message)
 
 
-async def _poll_clock(link: Clock, polled: Polled[ClockSample], pace: Pace) -> None:
-    polled.missed += max(0, await pace.wait() - 1)
-    await polled.poll(link.read)
+def _drivers(site: Site) -> dict[str, Driver | None]:
+    return {s.id: open_driver(s.driver, s.public) if s.driver else None for s in site.stations}
+
+
+@cache
+def _boot_id() -> str:
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return ""

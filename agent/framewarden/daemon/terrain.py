@@ -104,6 +104,9 @@ class TerrainCache:
         self._publish(found)
         await asyncio.sleep(_REST_S)
 
+    async def close(self) -> None:
+        pass
+
     def _want(self, spans: set[Span]) -> None:
         self._wanted |= spans
         if self._wanted:

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple, get_args
 
 from framewarden.daemon.catalogue import catalogue
 from framewarden.daemon.site_monitor import SiteMonitor
-from framewarden.daemon.station.watch import StationWatch
 from framewarden.daemon.terrain import failing_over_terrain
+from framewarden.decide.control.state import StationView
 
 Level = Literal["critical", "unknown", "warning", "unconfirmed", "ok"]
 Source = Literal["measured", "declared", "assumed"]
@@ -49,14 +49,14 @@ def site_reasons(monitor: SiteMonitor) -> list[Reason]:
     return _reasons(monitor, "", _site_caveats(monitor))
 
 
-def station_reasons(monitor: SiteMonitor, watch: StationWatch) -> list[Reason]:
-    return _reasons(monitor, watch.station.id, _station_caveats(monitor, watch))
+def station_reasons(monitor: SiteMonitor, view: StationView) -> list[Reason]:
+    return _reasons(monitor, view.station.id, _station_caveats(monitor, view))
 
 
-def sources(watch: StationWatch) -> dict[str, Source]:
+def sources(view: StationView) -> dict[str, Source]:
     """Where each value in the assessment comes from."""
-    measured, timing = set(watch.observed.measured), watch.timing
-    otherwise: Source = "assumed" if is_unseen(watch) else "declared"
+    measured, timing = set(view.observed.measured), view.timing
+    otherwise: Source = "assumed" if is_unseen(view) else "declared"
     found: dict[str, Source] = {
         value: "measured" if any(keys <= measured for keys in sets) else otherwise
         for value, sets in _EVIDENCE.items()
@@ -66,32 +66,32 @@ def sources(watch: StationWatch) -> dict[str, Source]:
     return found | {"timing": "declared" if timing.declared else "measured"}
 
 
-def is_unseen(watch: StationWatch) -> bool:
-    polled = watch.memory.polled
-    return watch.station.driver is not None and (polled.last is None or polled.unreachable)
+def is_unseen(view: StationView) -> bool:
+    polled = view.polls
+    return view.station.driver is not None and (polled.last is None or polled.unreachable)
 
 
-def can_cut(watch: StationWatch) -> bool | None:
+def can_cut(view: StationView) -> bool | None:
     """None until the station has said."""
-    if watch.station.driver is None:
+    if view.station.driver is None:
         return False
-    reading = watch.memory.polled.value
+    reading = view.polls.value
     return bool(reading.controls.power or reading.controls.can_switch_off) if reading else None
 
 
-def is_stale(monitor: SiteMonitor, watch: StationWatch) -> bool:
+def is_stale(monitor: SiteMonitor, view: StationView) -> bool:
     """A poll that hangs fails only at its timeout, and until then raises no alarm."""
-    driver, age_s = watch.station.driver, watch.memory.polled.age_s
+    driver, age_s = view.station.driver, view.reading_age_s
     if driver is None or age_s is None:
         return False
     interval_s = driver.poll_interval_s(monitor.site.poll_interval_s)
-    return age_s > watch.station.timing.stale_after_s(interval_s)
+    return age_s > view.station.timing.stale_after_s(interval_s)
 
 
 def _reasons(
     monitor: SiteMonitor, station: str, caveats: Iterable[tuple[str, str]]
 ) -> list[Reason]:
-    alarms = [(alarm.name, alarm.message) for alarm in monitor.process.board.of(station)]
+    alarms = [(alarm.name, alarm.message) for alarm in monitor.board.of(station)]
     return [
         Reason(_levels().get(name, "critical"), name, station, message)
         for name, message in (*alarms, *caveats)
@@ -108,14 +108,14 @@ def _levels() -> dict[str, Level]:
 
 def _site_caveats(monitor: SiteMonitor) -> Iterator[tuple[str, str]]:
     site, exchange = monitor.site, monitor.exchange
-    standing = {alarm.name for alarm in monitor.process.board.of("")}
+    standing = {alarm.name for alarm in monitor.board.of("")}
     if waits := monitor.waiting_for:
         yield "not_ready", f"waiting for {', '.join(waits[:5])}" + " and more" * (len(waits) > 5)
     elif site.mqtt and not exchange.connected and "broker_unreachable" not in standing:
         yield "change_pending", "the broker is not connected"
-    if monitor.faults and "internal_error" not in standing:
-        yield "change_pending", f"failing: {', '.join(monitor.faults)}"
-    if monitor.context.settled and not exchange.neighbours():
+    if monitor.loops.faults and "internal_error" not in standing:
+        yield "change_pending", f"failing: {', '.join(monitor.loops.faults)}"
+    if monitor.core.neighbours_heard and not exchange.neighbours():
         yield "no_neighbours", ""
     if why := monitor.terrain.caveat:
         yield "terrain_unknown", why
@@ -125,9 +125,9 @@ def _site_caveats(monitor: SiteMonitor) -> Iterator[tuple[str, str]]:
         yield "observe_mode", ""
     elif (mqtt := site.mqtt) and mqtt.trust == "broker" and not mqtt.has_login:
         yield "broker_open", "anybody who can reach the broker can have our power cut"
-    if claims := monitor.assessment.rights.unpinned_claims():
+    if claims := monitor.core.rights.unpinned_claims():
         yield "priority_unpinned", _some([f"{key[1]} of {key[0]}" for key in claims])
-    if lifts := monitor.assessment.lifts():
+    if lifts := [text for text, _ in monitor.core.lifts.values()]:
         yield "cap_lifted", _some(lifts)
     if site.rulebook.provisional:
         yield "provisional_rules", "; ".join(site.rulebook.provisional)
@@ -137,26 +137,26 @@ def _some(texts: list[str]) -> str:
     return " | ".join(texts[:3]) + (f" | and {len(texts) - 3} more" if texts[3:] else "")
 
 
-def _station_caveats(monitor: SiteMonitor, watch: StationWatch) -> Iterator[tuple[str, str]]:
-    name, timing, interference = watch.station.id, watch.timing, watch.interference
+def _station_caveats(monitor: SiteMonitor, view: StationView) -> Iterator[tuple[str, str]]:
+    name, timing, interference = view.station.id, view.timing, view.interference
     if timing is None:
         return
-    standing = {alarm.name for alarm in monitor.process.board.of(name)}
-    if is_stale(monitor, watch) and "station_unreachable" not in standing:
-        yield "reading_stale", f"{name}: last read {watch.memory.polled.age_s:.0f} s ago"
+    standing = {alarm.name for alarm in monitor.board.of(name)}
+    if is_stale(monitor, view) and "station_unreachable" not in standing:
+        yield "reading_stale", f"{name}: last read {view.reading_age_s:.0f} s ago"
     # A neighbour's news is assessed at once, but is alarmed only when a poll under way has ended.
     harmful = interference.violation_count or interference.over_cap
     if (harmful or timing.verdict != "within") and not standing:
         yield "change_pending", ""
-    if monitor.site.mode == "enforce" and can_cut(watch) is False:
-        reading = watch.memory.polled.value
+    if monitor.site.mode == "enforce" and can_cut(view) is False:
+        reading = view.polls.value
         why = reading.controls.note if reading else "it has no driver"
         yield "no_control", why and f"{name}: {why}"
     if paths := failing_over_terrain(interference):
         yield "fails_over_terrain", paths
-    elif monitor.site.mode == "enforce" and can_cut(watch) and not watch.control_is_proven:
+    if monitor.site.mode == "enforce" and can_cut(view) and not view.control_is_proven:
         yield "control_unproven", f"{name}: no write has been seen to work"
-    found = sources(watch)
+    found = sources(view)
     if declared := [value for value in _NEEDED_FOR_OK if found[value] == "declared"]:
         yield "values_declared", f"{name}: {', '.join(declared).replace('_', ' ')}"
     if found["timing"] == "declared":

@@ -1,16 +1,12 @@
 """A station's alarms in words: the value, the limit, who is affected and what to do."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from framewarden.decide.control.cut_record import Action, CutRecord
-from framewarden.decide.control.situation import Decision
 from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.interference.paths import floor_dbm
-from framewarden.decide.licence import licence_problems
+from framewarden.decide.licence import RASTER_MHZ, licence_problems
 from framewarden.decide.observed import Observed
-from framewarden.decide.right_of_way.caps import Ruling
 from framewarden.decide.timing.verdict import until_collision_s
 from framewarden.decide.timing.words import duration_text
 from framewarden.model.alarm import Alarm
@@ -19,7 +15,6 @@ from framewarden.model.station import Station, StationKey
 from framewarden.model.timing import TimingVerdict
 
 _NAMED = 3
-_CHANNEL_ROUNDING_MHZ = 0.05  # devices report a raster point or an occupied width
 _POWER_ROUNDING_DB = 0.05
 _ADVICE = {
     "neighbour_stale": "Still protected as last declared; remove it if it is gone for good",
@@ -81,7 +76,7 @@ def licence_alarms(observed: Observed, rulebook: Rulebook) -> list[Alarm]:
         problems.append(
             f"power is {observed.power_dbm:.1f} dBm, licensed for {station.carrier.power_dbm:.1f}"
         )
-    return _alarm("licence_exceeded", station.id, "; ".join(problems))
+    return alarm_if("licence_exceeded", station.id, "; ".join(problems))
 
 
 def reading_alarms(observed: Observed, written: Station, unreachable: str | None) -> list[Alarm]:
@@ -90,82 +85,20 @@ def reading_alarms(observed: Observed, written: Station, unreachable: str | None
         abs(now.centre_mhz - filed.centre_mhz), abs(now.bandwidth_mhz - filed.bandwidth_mhz)
     )
     carrier = ""
-    if moved_mhz > _CHANNEL_ROUNDING_MHZ:
+    if moved_mhz > RASTER_MHZ:
         carrier = (
             f"the carrier is {now.bandwidth_mhz:g} MHz wide at {now.centre_mhz:g} MHz, but the "
             f"site file says {filed.bandwidth_mhz:g} at {filed.centre_mhz:g}"
         )
     silence = unreachable and f"{unreachable}; taken as on the air at full power"
     return [
-        *_alarm("station_unreachable", written.id, silence),
-        *_alarm("carrier_differs", written.id, carrier),
-        *_alarm("reading_invalid", written.id, "; ".join(observed.problems)),
+        *alarm_if("station_unreachable", written.id, silence),
+        *alarm_if("carrier_differs", written.id, carrier),
+        *alarm_if("reading_invalid", written.id, "; ".join(observed.problems)),
     ]
 
 
-def enforcement_alarms(
-    station: str, decision: Decision, write_problem: str | None, because: str
-) -> list[Alarm]:
-    failure = decision.failure
-    if failure and write_problem:
-        failure += f"; the last write: {write_problem}"
-    cut = cut_text(decision.state.custody, unseen=decision.unseen)
-    withheld = f"enforcement would {decision.withheld.label}" if decision.withheld else None
-    label = decision.awaits.label if decision.awaits else None
-    awaits = label and (
-        f"to {label} is deeper than enforcement.max_cut_db, so nothing is written"
-        " until `framewarden approve-cut`"
-    )
-    why = f" ({because})" if because else ""
-    return [
-        *_alarm("power_not_applied", station, failure and failure + why),
-        *_alarm("cut_awaits_approval", station, awaits and awaits + why),
-        *_alarm("power_cut", station, cut and cut + why),
-        *_alarm("action_withheld", station, withheld and withheld + why),
-    ]
-
-
-def cut_text(custody: CutRecord, *, unseen: bool) -> str | None:
-    """What stands of our writes. A station that is `unseen` may have taken one not read back."""
-    original_dbm, seen_dbm = custody.original_dbm, custody.seen_dbm
-    was = "" if original_dbm is None else f"; it was at {original_dbm:.1f} dBm"
-    awaited = [action for action in custody.unconfirmed if action.kind in ("cut", "rf-off")]
-    if custody.switched_off and not any(action.kind == "rf-off" for action in awaited):
-        return f"framewarden has switched RF off{was}"
-    if unseen and awaited:
-        return f"framewarden told it to {awaited[-1].label}, and has not seen it since{was}"
-    if original_dbm is not None and seen_dbm is not None and seen_dbm < original_dbm:
-        return f"framewarden has cut power from {original_dbm:.1f} to {seen_dbm:.1f} dBm"
-    return None
-
-
-def order_alarms(station: str, hold: str, lockout: str, waits: str, *, off: bool) -> list[Alarm]:
-    """`off`: RF is off, and by no doing of ours."""
-    release = f"`framewarden lockout --release --station {shlex.quote(station)}`"
-    waiting = waits and f"{waits}, so RF stays off (rule 6); check the mast, then run {release}"
-    unexplained = "RF is off, and neither framewarden, a hold nor a lockout explains it"
-    return [
-        *_alarm("enforcement_held", station, hold and f"enforcement is suspended: {hold}"),
-        *_alarm("locked_out", station, lockout and f"RF is kept off until {release}: {lockout}"),
-        *_alarm("rf_awaits_release", station, None if lockout else waiting),
-        *_alarm("rf_off_unexplained", station, None if hold or lockout or not off else unexplained),
-    ]
-
-
-def reason_for(action: Action, ruling: Ruling, ceiling_dbm: float, must_be_off: str | None) -> str:
-    if must_be_off and action.kind == "rf-off":
-        return must_be_off
-    cap_dbm = floor_dbm(min(ruling.cap_dbm, ceiling_dbm))
-    if action.kind in ("restore", "rf-on"):
-        return f"the cap has stayed high enough, and is now {cap_dbm:.1f} dBm"
-    if ceiling_dbm < ruling.cap_dbm:
-        return f"at most {cap_dbm:.1f} dBm was agreed for this site"
-    if victim := ruling.yield_to:  # no path is built: a cut is waiting
-        return f"{victim[1]} of {victim[0]} needs us at {cap_dbm:.1f} dBm or less"
-    return must_be_off or f"the licence allows at most {cap_dbm:.1f} dBm"
-
-
-def _alarm(name: str, station: str, text: str | None) -> list[Alarm]:
+def alarm_if(name: str, station: str, text: str | None) -> list[Alarm]:
     return [Alarm(name=name, station=station, message=f"{station}: {text}")] if text else []
 
 

@@ -3,8 +3,21 @@
 import math
 
 from framewarden.model.rulebook import Rulebook
-from framewarden.model.station import Station
+from framewarden.model.station import Channel, Station
 from framewarden.radio.spectrum import overlap_mhz
+
+RASTER_MHZ = 0.05  # devices report a raster point or an occupied width
+
+
+def outside_channel_text(carrier: Channel, licensed: Channel) -> str | None:
+    """None if it lies inside. A narrower carrier may."""
+    apart_mhz = abs(carrier.centre_mhz - licensed.centre_mhz)
+    if round(apart_mhz + (carrier.bandwidth_mhz - licensed.bandwidth_mhz) / 2, 6) <= RASTER_MHZ:
+        return None
+    return (
+        f"its carrier, {carrier.bandwidth_mhz:g} MHz wide at {carrier.centre_mhz:g} MHz, reaches "
+        f"outside the licensed {licensed.bandwidth_mhz:g} MHz at {licensed.centre_mhz:g} MHz"
+    )
 
 
 def licence_limit_dbm(station: Station, rulebook: Rulebook) -> float | None:

@@ -19,6 +19,7 @@ from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.neighbours.inbox import Document, SavedDocument
 from framewarden.exchange.neighbours.table import NeighbourDetails, NeighbourTable
 from framewarden.exchange.protocol import SiteProtocol
+from framewarden.exchange.trust.identity import Identity
 from framewarden.exchange.wire.drops import Dropped
 from framewarden.exchange.wire.messages import M
 from framewarden.model.alarm import Alarm
@@ -43,13 +44,18 @@ _WALKED_PER_S = 200
 class Exchange:
     """With no `mqtt` block it only holds the neighbours that are listed or remembered."""
 
-    protocol: SiteProtocol | None
-    table: NeighbourTable
-
-    def __init__(self, site: Site, rows: Mapping[str, str], on_change: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        site: Site,
+        rows: Mapping[str, str],
+        table: NeighbourTable,
+        on_change: Callable[[], None],
+    ) -> None:
         """`on_change` is called when the neighbours, `connected` or `waited` change."""
-        self._site, self._on_change = site, on_change
-        self._recall(rows)
+        self._site, self.table, self._on_change = site, table, on_change
+        self.protocol = SiteProtocol(site, rows, read_clocks(), table) if site.mqtt else None
+        self.damaged = (self.protocol or table).damaged  # some row was not understood
+        self._told = table.revision
         self._tls = tls_context(site.mqtt) if site.mqtt else None
         self._client_id = new_client_id()
         self.connected = False
@@ -63,19 +69,30 @@ class Exchange:
         self._settle_from_ns = 0
         self._standing: tuple[int, int, list[Alarm]] = -1, 0, []
 
-    def _recall(self, rows: Mapping[str, str]) -> None:
-        site, now = self._site, read_clocks()
-        self.protocol = SiteProtocol(site, rows, now) if site.mqtt else None
-        self.table = self.protocol.table if self.protocol else NeighbourTable(site, rows, now)
-        self.damaged = (self.protocol or self.table).damaged  # some row was not understood
-        self._told = self.table.revision
+    def goes_on_for(self, site: Site) -> bool:
+        """Whether a reload can keep the connection. Raises InputError if no exchange could work."""
+        if site.mqtt:
+            Identity(site, {})
+            tls_context(site.mqtt)
+        old, new = ([(s.key, s.position) for s in each.stations] for each in (self._site, site))
+        return (self._site.mqtt, old) == (site.mqtt, new)
 
-    def inherit(self, old: "Exchange", rows: Mapping[str, str]) -> None:
-        """Between the old one's `stop` and our `start`: it has heard more since we were made."""
-        self._recall(rows)
+    def reload(self, site: Site, table: NeighbourTable) -> None:
+        """Where it `goes_on_for` that site. Renewed certificates serve the next connection."""
+        self._site, self.table, self._told = site, table, table.revision
+        if self.protocol and site.mqtt:
+            self.protocol.table = table
+            with suppress(InputError):  # they were readable a moment ago
+                self._tls = tls_context(site.mqtt)
+
+    def inherit(self, old: "Exchange") -> None:
         if self.protocol and old.protocol:
             self.protocol.received = old.protocol.received
             self.protocol.dropped = old.protocol.dropped
+
+    @property
+    def date_agreed_ns(self) -> int | None:
+        return self.protocol.date_agreed_ns if self.protocol else None
 
     def unsaved(self) -> dict[str, str | None]:
         """The rows that changed since the last call; None deletes one."""
@@ -105,12 +122,6 @@ class Exchange:
 
     def details(self, key: StationKey) -> NeighbourDetails | None:
         return self.table.details(key, read_clocks())
-
-    def remove(self, key: StationKey) -> bool:
-        """Forgets what was heard of a station; False if nothing was. A site file's entry stays."""
-        removed = self.table.remove(key, read_clocks())
-        self._tell_change()
-        return removed
 
     def declare(self, declaration: Declaration) -> None:
         if self.protocol and self.protocol.declare(declaration):

@@ -13,7 +13,7 @@ from framewarden.exchange.neighbours.inbox import Inbox, SavedDocument
 from framewarden.exchange.neighbours.own_stations import OwnStations
 from framewarden.exchange.neighbours.strangers import UNTRUSTED, Strangers
 from framewarden.exchange.neighbours.table import NeighbourTable
-from framewarden.exchange.rows import OWN_ROW, SEQUENCE_ROW, row_name, saved_under
+from framewarden.exchange.rows import DOCUMENT_ROW, OWN_ROW, SEQUENCE_ROW, row_name, saved_under
 from framewarden.exchange.trust.identity import Identity
 from framewarden.exchange.wire.drops import REASONS, Dropped
 from framewarden.exchange.wire.messages import (
@@ -45,14 +45,17 @@ _SAME_TIME_MS = 600_000
 
 
 class SiteProtocol:
-    def __init__(self, site: Site, saved: Mapping[str, str], now: Moment) -> None:
+    def __init__(
+        self, site: Site, saved: Mapping[str, str], now: Moment, table: NeighbourTable | None = None
+    ) -> None:
         """For a site with an `mqtt` block. Raises InputError."""
         self.identity = identity = Identity(site, saved)
-        self.table = NeighbourTable(site, saved, now, identity.keyring)
+        self.table = table or NeighbourTable(site, saved, now)
+        self.table.declarations.trust(identity.keyring, identity.settings.operators)
         self._records = self.table.declarations.records
         reserved, bad_number = saved_under(SEQUENCE_ROW, saved, int)
         sessions, bad_sessions = saved_under(OWN_ROW, saved, list[tuple[StationKey, str]])
-        documents, bad_document = saved_under("document ", saved, SavedDocument)
+        documents, bad_document = saved_under(DOCUMENT_ROW, saved, SavedDocument)
         self.damaged = self.table.damaged or bad_number or bad_sessions or bad_document
         self._saved_reserved = max(reserved, default=0)
         heartbeat_s = identity.settings.heartbeat_s

@@ -1,9 +1,9 @@
 """Planning with what the state folder adds to the site file: neighbours and agreed sites."""
 
+from framewarden.core.offline import SavedState
 from framewarden.model.on_air import OnAir
 from framewarden.model.site import Site
 from framewarden.planning.wording import Note, note
-from framewarden.state.offline import SavedState
 
 
 def with_saved_state(site: Site) -> tuple[Site, list[Note]]:

@@ -7,12 +7,14 @@ from pydantic import ValidationError
 
 from framewarden.decide.relocation.site_terms import listed_or_home
 from framewarden.exchange.trust.consent import is_genuine
+from framewarden.model.base import suggest
+from framewarden.model.errors import InputError
 from framewarden.model.problems import describe
 from framewarden.model.relocation import AgreedSite
 from framewarden.model.site import LocalStation
-from framewarden.model.site_agreement import GivenAnswer, SignedConsent, SiteAgreement
+from framewarden.model.site_agreement import GivenAnswer, Proposal, SignedConsent, SiteAgreement
 
-ROW = "agreement/"
+ROW = "agreement/"  # unreadable: it is not used, and an alarm says so
 
 
 @dataclass
@@ -35,6 +37,24 @@ class Filed:
         names = {site.name for site in listed}
         in_force = (each.site for each in self.of(station) if each.state == "in-force")
         return (*listed, *(site for site in in_force if site.name not in names))
+
+    def signed_for(self) -> list[Proposal]:
+        given = list(self.answered.values())
+        return [each.proposal for each in given if each.answer.verdict == "accepted"]
+
+    def destination(self, station: LocalStation, name: str) -> AgreedSite:
+        """A site that it may move to, in force or not yet. Raises InputError."""
+        sites = {site.name: site for site in self.sites_of(station)}
+        proposed = {each.site.name: each for each in self.of(station)}
+        if name in sites:
+            return sites[name]
+        if name not in proposed:
+            hint = suggest(name, list(sites | proposed))
+            raise InputError(f"{station.id} has no agreed site '{name}'; {hint}")
+        if awaited := proposed[name].awaited:
+            lacking = ", ".join(awaited)
+            raise InputError(f"'{name}' is not agreed: it lacks the consent of {lacking}")
+        return proposed[name].site
 
 
 def row_of(record: SiteAgreement | GivenAnswer) -> str:

@@ -5,7 +5,7 @@ import os
 import sqlite3
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from itertools import pairwise
 from pathlib import Path
@@ -13,25 +13,25 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from framewarden.decide.control.cut_record import CUSTODY_ROW, CutRecord
+from framewarden.decide.control.succession import kept_over_backup
 from framewarden.decide.right_of_way.standing import STANDING_ROW
 from framewarden.exchange.clock import utc_now
-from framewarden.exchange.rows import KEY_ROW, SEQUENCE_ROW
+from framewarden.exchange.rows import STATION_ROW, heard_since
 from framewarden.files.cards import files_in
 from framewarden.files.durable import replace_durably
 from framewarden.files.limits import ANY_FILE
 from framewarden.files.text import read_text
 from framewarden.model.errors import InputError
 from framewarden.model.mqtt import DEFAULT_KEY_FILE
+from framewarden.model.rows import RowChanges, Rows
 from framewarden.model.site import Site
+from framewarden.state import agreements
 from framewarden.state.database import FILE_NAME, create, drafting, read_rows
 from framewarden.state.offline import journal_of
 from framewarden.state.schema import (
-    ALIVE_ROW,
     INCOMPLETE_ROW,
     OUT_OF_DATE,
     VERSION,
-    Alive,
     get_rows,
     migrate,
     put_rows,
@@ -42,7 +42,6 @@ FORMAT_VERSION = 1
 STAGED = "restore.sqlite"  # waits in the state folder for whoever holds its lock
 
 _MANIFEST, _SITE, _NOTIFICATIONS = "backup.json", "site/", "notifications/"
-_PERSONS_ORDERS = ("hold/", "lockout/")
 
 
 def make(site_file: Path, site: Site, archive: Path) -> list[Path]:
@@ -112,10 +111,7 @@ def apply_staged(folder: Path) -> bool:
             saved: dict[str, str] = {}
             get_rows(db, saved)
             with db:
-                put_rows(db, _still_true(present, saved) | {INCOMPLETE_ROW: OUT_OF_DATE})
-                # Whatever the backup's age, somebody may be on the mast now.
-                cut = (n.removeprefix(CUSTODY_ROW) for n in saved | present if CUSTODY_ROW in n)
-                put_rows(db, {ALIVE_ROW + each: Alive(unix_s=0).model_dump_json() for each in cut})
+                put_rows(db, still_true(present, saved))
         _give_to_owner(draft, folder)
         set_aside(path, folder, "before-restore-")
         replace_durably(draft, path)
@@ -123,32 +119,14 @@ def apply_staged(folder: Path) -> bool:
     return True
 
 
-def _still_true(present: Mapping[str, str], saved: Mapping[str, str]) -> dict[str, str | None]:
-    """A backup is older than the world: it undoes no cut and no order, and forgets nobody."""
-    kept: dict[str, str | None] = {}
-    for name, text in present.items():
-        with suppress(ValueError, LookupError):
-            if name.startswith(CUSTODY_ROW):
-                keep = CutRecord.model_validate_json(text).is_cut
-            elif name.startswith(_PERSONS_ORDERS):
-                keep = bool(json.loads(text)["reason"])
-            elif name == SEQUENCE_ROW or name.startswith(("station ", "document ")):
-                keep = name not in saved or _sequence(text) > _sequence(saved[name])
-            elif name.startswith(f"{KEY_ROW} "):
-                keep = name not in saved or bool(json.loads(text)["handover"])
-            else:
-                keep = name.startswith("agreement/") and name not in saved
-            if keep:
-                kept[name] = text
-    for name in [name for name in kept if name.startswith("station ")]:
-        standing = STANDING_ROW + name.removeprefix("station ")  # it goes with its declaration
+def still_true(present: Rows, saved: Rows) -> RowChanges:
+    """What to change in a backup's rows. Each kind's owner says what of the present is newer."""
+    kept = kept_over_backup(present, saved) | heard_since(present, saved)
+    for name in [name for name in kept if name.startswith(STATION_ROW)]:
+        standing = STANDING_ROW + name.removeprefix(STATION_ROW)  # it goes with its declaration
         kept[standing] = present.get(standing)
-    return kept
-
-
-def _sequence(text: str) -> int:
-    data = json.loads(text)
-    return data if isinstance(data, int) else int(data.get("entry", data)["sequence"])
+    filed = (name for name in present if name.startswith(agreements.ROW) and name not in saved)
+    return kept | {name: present[name] for name in filed} | {INCOMPLETE_ROW: OUT_OF_DATE}
 
 
 def _named_in(site_file: Path, folder: Path) -> Iterator[Path]:

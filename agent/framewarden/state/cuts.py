@@ -1,13 +1,12 @@
 """The cuts in the journal, made or withheld: how often, how deep, how long and for whom."""
 
-import json
 import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from framewarden.decide.control.decision_record import DecisionRecord, replay
+from framewarden.decide.control.decision_record import DecisionRecord, read_record, replay
 from framewarden.model.station import StationKey
 from framewarden.state import journal
 
@@ -64,14 +63,13 @@ def cuts_in(db: sqlite3.Connection) -> list[Cut]:
                 elif name != "stopped":
                     cut.restarted = cut.restarted or time
         elif kind == "decision":
-            record = json.loads(decision)
-            is_cut = record["action"]["kind"] in ("cut", "rf-off")
+            record = read_record(decision)
+            is_cut = record.action.kind in ("cut", "rf-off")
             if not (withheld and is_cut):
                 end((station, True), time)
-            if is_cut and not record["situation"].get("lockout"):  # which a person ordered
-                key, custody = (station, withheld), record["state"]["custody"]
-                goes_on = custody["original_dbm"] is not None or custody["switched_off"]
-                if key in standing and standing[key].restarted and not goes_on:
+            if is_cut and not any(order.locks_out for order in record.orders):
+                key = station, withheld
+                if key in standing and standing[key].restarted and not record.state.cut.is_cut:
                     end(key, time)
                 if key not in standing:
                     standing[key] = Cut(station, "withheld" if withheld else "failed")
@@ -92,30 +90,26 @@ def cuts_in(db: sqlite3.Connection) -> list[Cut]:
 
 
 def _step(
-    db: sqlite3.Connection, number: int, station: str, time: datetime, record: dict[str, Any]
+    db: sqlite3.Connection, number: int, station: str, time: datetime, record: DecisionRecord
 ) -> Step:
-    situation, power_dbm = record["situation"], record["action"]["power_dbm"]
-    homes_dbm = (
-        record["state"]["custody"]["original_dbm"],
-        (situation["reading"] or {}).get("power_dbm"),
-        situation["licensed_dbm"],
-    )
+    situation, power_dbm = record.situation, record.action.power_dbm
+    present_dbm = situation.reading.power_dbm if situation.reading else None
+    homes_dbm = record.state.cut.original_dbm, present_dbm, situation.licensed_dbm
     home_dbm = next(each for each in homes_dbm if each is not None)
     depth_db = None if power_dbm is None else round(home_dbm - power_dbm, 2)
-    return Step(time, _whom(db, number, station, record), power_dbm, depth_db, record.get("rule"))
+    return Step(time, _whom(db, number, station, record), power_dbm, depth_db, record.rule)
 
 
 def _whom(
-    db: sqlite3.Connection, number: int, station: str, record: dict[str, Any]
+    db: sqlite3.Connection, number: int, station: str, record: DecisionRecord
 ) -> StationKey | None:
-    situation = record["situation"]
-    if situation["must_be_off"] or situation["cap_dbm"] >= record["ceiling_dbm"]:
+    if record.situation.must_be_off or record.cap_dbm >= record.ceiling_dbm:
         return None
-    if named := record.get("yield_to") or situation.get("cause"):
-        return named[0], named[1]
+    if named := record.yield_to or record.situation.cause:
+        return named
     found = journal.decision(db, number)  # the first release named nobody, so work it out again
     assert found
-    again = replay(station, DecisionRecord.model_validate(record), found.inputs)
+    again = replay(station, record, found.inputs)
     return again.interference.limiting_neighbour
 
 

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from framewarden.decide.control.orders import Order, OrderEvent
+
 _EVENT_COLUMNS = "id, time, kind, station, name, message"
 
 Inputs = Mapping[str, Sequence[BaseModel]]  # by role
@@ -23,6 +25,7 @@ class Event:
     name: str
     message: str
     decision: str | None = None  # JSON: the state machine's own inputs and its answer
+    facts: str | None = None  # JSON: what a program needs of any other event
 
 
 class Decision(NamedTuple):
@@ -51,8 +54,8 @@ class JournalWriter:
             last_decision = self._last_decision
             for event in events:
                 row = self._db.execute(
-                    "INSERT INTO events (time, kind, station, name, message, decision) "
-                    "VALUES (:time, :kind, :station, :name, :message, :decision)",
+                    "INSERT INTO events (time, kind, station, name, message, decision, facts) "
+                    "VALUES (:time, :kind, :station, :name, :message, :decision, :facts)",
                     vars(event),
                 )
                 if event.decision:
@@ -141,3 +144,15 @@ def decision(
     ):
         inputs.setdefault(role, []).append(json.loads(body))
     return Decision(row[0], Event(*row[1:]), inputs)
+
+
+def orders_at(db: sqlite3.Connection, number: int, station: str) -> list[Order]:
+    """Those that had begun and not ended by that event, and that hold a station down."""
+    query = (
+        "SELECT facts FROM events WHERE kind IN ('order', 'hold') AND facts IS NOT NULL"
+        " AND station = ? AND id < ? ORDER BY id"
+    )
+    told = (OrderEvent.model_validate_json(row[0]) for row in db.execute(query, (station, number)))
+    last = {each.order.id: each for each in told}.values()
+    standing = (each.order for each in last if each.stands)
+    return [order for order in standing if not order.restore and order.power_dbm is None]

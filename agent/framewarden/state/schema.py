@@ -4,20 +4,13 @@ import sqlite3
 import zlib
 from collections.abc import Mapping
 
-from framewarden.model.base import Model
+from framewarden.decide.control.station_rows import DAMAGED, LOSS, Loss
+from framewarden.model.rows import RowChanges
 from framewarden.state.sqlite import version_of
 
 INCOMPLETE_ROW = "incomplete"  # there from a loss of rows until the broker is next heard
 LISTENER_ROWS, EVIDENCE_ROWS = "listener/", "evidence/"
 OUT_OF_DATE = '"restored"'  # as that row's value: whoever is missing came later
-ALIVE_ROW = "alive/"  # and a station's id
-
-
-class Alive(Model):
-    """When the daemon last ran, kept while it has a station's RF off."""
-
-    unix_s: float  # 0: restored from a backup
-
 
 _MIGRATIONS = (
     # 1. A decision rests on up to thousands of neighbours, which seldom change. So each input is
@@ -37,8 +30,15 @@ _MIGRATIONS = (
     INSERT INTO rows SELECT key, CAST(body AS BLOB), crc32(CAST(key || body AS BLOB)) FROM memory;
     DROP TABLE memory;
     """,
+    # 3. Orders have rows of their own, which a release that reads format 2 would pass over.
+    "ALTER TABLE events ADD COLUMN facts TEXT;",
 )
 VERSION = len(_MIGRATIONS)
+
+
+def lost_rows() -> RowChanges:
+    """What to store when some row was lost, and nobody can tell which."""
+    return {INCOMPLETE_ROW: "true"} | LOSS.put("", Loss(reason=DAMAGED))
 
 
 def migrate(db: sqlite3.Connection) -> None:

@@ -18,7 +18,7 @@ from framewarden.model.errors import InputError
 from framewarden.state import journal
 from framewarden.state.database import FILE_NAME, Database, create, read_rows, reading
 from framewarden.state.journal import Event, Inputs
-from framewarden.state.schema import INCOMPLETE_ROW, OUT_OF_DATE
+from framewarden.state.schema import lost_rows
 from framewarden.state.sqlite import DAMAGED, StateError, explained, set_aside
 
 M = TypeVar("M", bound=BaseModel)
@@ -58,7 +58,7 @@ class Store:
         saved = read_rows(folder)
         self.rows, self._damaged = saved.rows, bool(saved.error and saved.error.damaged)
         if saved.error:
-            self.doubt()
+            self.put(lost_rows())
             self._loss = None if self._damaged else f"at the start, {saved.error}"
         self.recent: deque[dict[str, Any]] = deque(maxlen=_RECENT_EVENTS)
         with suppress(StateError), reading(folder) as (db, _):
@@ -67,27 +67,14 @@ class Store:
                 self.recent.append(row)
         self._task = asyncio.create_task(self._write_for_ever())
 
-    @property
-    def incomplete(self) -> bool:
-        return INCOMPLETE_ROW in self.rows
-
-    @property
-    def has_lost_rows(self) -> bool:
-        return self.rows.get(INCOMPLETE_ROW, OUT_OF_DATE) != OUT_OF_DATE
-
-    def doubt(self) -> None:
-        """Some row was lost, so a neighbour may be forgotten."""
-        self.put({INCOMPLETE_ROW: "true"})
-
-    def broker_heard(self) -> None:
-        if self.incomplete:
-            self.put({INCOMPLETE_ROW: None})
+    def report_damage(self, name: str) -> None:
+        self._loss = f"the state's entry '{name}' was damaged"
 
     def recall(self, name: str, model: type[M]) -> M | None:
         try:
             return model.model_validate_json(self.rows[name]) if name in self.rows else None
         except ValidationError:
-            self._loss = f"the state's entry '{name}' was damaged"
+            self.report_damage(name)
             return None
 
     def names_under(self, prefix: str) -> list[str]:
@@ -110,11 +97,13 @@ class Store:
             self.put({name: before})
             raise StateError(self._fault)
 
-    def note(self, kind: str, station: str, name: str, message: str) -> None:
+    def note(
+        self, kind: str, station: str, name: str, message: str, facts: str | None = None
+    ) -> None:
         if actor := ACTOR.get():
             message += f" (by {actor})"
         events = self._open_batch().events
-        events.append(self._event(kind, station, name, message))
+        events.append(self._event(kind, station, name, message, facts=facts))
         del events[: -_MAX_WAITING * 10]
 
     def stage(self, inputs: Inputs) -> None:
@@ -123,7 +112,7 @@ class Store:
 
     def decide(self, station: str, name: str, message: str, decision: str, inputs: Inputs) -> None:
         batch = self._open_batch()
-        batch.events.append(self._event("decision", station, name, message, decision))
+        batch.events.append(self._event("decision", station, name, message, decision=decision))
         batch.inputs = inputs
 
     async def flush(self) -> None:
@@ -134,6 +123,10 @@ class Store:
             await asyncio.wait_for(self._open_batch(even_if_decided=True).saved.wait(), _PATIENCE_S)
         except TimeoutError:
             self._fault = self._fault or f"a write took more than {_PATIENCE_S:g} s"
+
+    @property
+    def is_failing(self) -> bool:
+        return self._fault is not None
 
     def alarms(self) -> list[Alarm]:
         by_hand = "check each station's power and RF by hand, and the list of neighbours"
@@ -162,11 +155,11 @@ class Store:
                 self.rows[name] = text
 
     def _event(
-        self, kind: str, station: str, name: str, message: str, decision: str | None = None
+        self, kind: str, station: str, name: str, message: str, **details: str | None
     ) -> Event:
         time = datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
-        event = Event(time, kind, station, name, message, decision)
-        self.recent.append({key: value for key, value in vars(event).items() if key != "decision"})
+        event = Event(time, kind, station, name, message, **details)
+        self.recent.append({k: v for k, v in vars(event).items() if k not in ("decision", "facts")})
         return event
 
     def _open_batch(self, *, even_if_decided: bool = False) -> _Batch:

@@ -1,15 +1,17 @@
 """Gathering a folder of version 1, which had three stores, into one database."""
 
 import sqlite3
-from collections.abc import Iterator
 from contextlib import closing, suppress
+from datetime import datetime
 from pathlib import Path
 
-from framewarden.decide.control.cut_record import CUSTODY_ROW, CutRecord, caused_by
-from framewarden.decide.control.decision_record import DecisionRecord, replay
+from framewarden.decide.control.cut_record import caused_by
+from framewarden.decide.control.decision_record import read_record, replay
+from framewarden.decide.control.station_rows import ALIVE, CUT, Alive
+from framewarden.model.rows import RowChanges
 from framewarden.model.station import StationKey
 from framewarden.state import agreements, journal
-from framewarden.state.schema import INCOMPLETE_ROW, get_rows, migrate, put_rows
+from framewarden.state.schema import INCOMPLETE_ROW, get_rows, lost_rows, migrate, put_rows
 from framewarden.state.sqlite import (
     DAMAGED,
     StateError,
@@ -47,12 +49,14 @@ def gather(folder: Path, db: sqlite3.Connection) -> list[Path]:
                 raise
             damaged.append(path)
     migrate(db)
-    cuts = dict(_cuts(db, rows))
+    changes = _cuts(db, rows)
     # The old daemon saved a neighbour's change after the cut that it caused, and may not have.
-    if cuts or any(path.parent == folder for path in damaged):
-        rows[INCOMPLETE_ROW] = "true"
+    if changes or any(path.parent == folder for path in damaged):
+        changes[INCOMPLETE_ROW] = "true"
+    if folder / JOURNAL in damaged:
+        changes |= lost_rows()
     with db:
-        put_rows(db, rows | cuts)
+        put_rows(db, rows | changes)
     return damaged
 
 
@@ -94,20 +98,24 @@ def _read_agreements(folder: Path, rows: dict[str, str]) -> list[Path]:
     return damaged
 
 
-def _cuts(db: sqlite3.Connection, rows: dict[str, str]) -> Iterator[tuple[str, str]]:
-    for name in (name for name in rows if name.startswith(CUSTODY_ROW)):
-        with suppress(ValueError, LookupError):
-            if (custody := CutRecord.model_validate_json(rows[name])).is_cut:
-                yield name, rows[name]
-                cause = _declared_cause(db, name.removeprefix(CUSTODY_ROW))
-                yield name, caused_by(custody, cause).model_dump_json()
+def _cuts(db: sqlite3.Connection, rows: dict[str, str]) -> RowChanges:
+    changes = RowChanges()
+    for name in CUT.names(rows):
+        if (cut := CUT.read(rows, name)) and cut.is_cut:
+            with suppress(ValueError, LookupError):
+                cut = caused_by(cut, _declared_cause(db, name))
+            changes |= CUT.put(name, cut)
+            with suppress(ValueError, LookupError):  # its journal was its only sign of life
+                last = datetime.fromisoformat(journal.events(db, last=1)[0]["time"])
+                changes |= ALIVE.put(name, Alive(unix_s=last.timestamp()))
+    return changes
 
 
 def _declared_cause(db: sqlite3.Connection, station: str) -> StationKey | None:
     """Version 1 did not keep whom a cut was for, but its last decision shows it."""
     if (decision := journal.decision(db, station=station)) is None:
         return None
-    record = DecisionRecord.model_validate_json(decision.event.decision or "")
+    record = read_record(decision.event.decision or "")
     victim = replay(station, record, decision.inputs).interference.limiting_neighbour
     stations = (each["station"] for each in decision.inputs["neighbour"] if "station" in each)
     # A declaration spells its policy out; an entry in the site file seldom does.

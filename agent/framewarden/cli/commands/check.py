@@ -102,8 +102,8 @@ def _site_problems(site: "Site") -> dict[str, list[str]]:
         return {}
     from datetime import date
 
+    from framewarden.core.offline import SavedState
     from framewarden.decide.relocation.placement import written_problems
-    from framewarden.state.offline import SavedState
 
     filed, today = SavedState(site).agreements, date.today()
     return {s.id: written_problems(s.public, filed.sites_of(s), today) for s in listing}

@@ -9,7 +9,10 @@ from framewarden.cli.output import console, print_json
 
 if TYPE_CHECKING:
     from framewarden.daemon.doctor import Subject
+    from framewarden.decide.diagnosis import Check
+    from framewarden.model.site import Site
 
+_WRITE_TEST_WITHIN_S = 130
 _STYLES = {"ok": "green", "warning": "yellow", "failed": "bold red"}
 
 
@@ -35,18 +38,17 @@ def doctor(
     from dataclasses import asdict
 
     from framewarden.daemon.doctor import examine, examine_destinations, examine_files
+    from framewarden.decide.diagnosis import Check
     from framewarden.files.site import read_site_files
 
     files = read_site_files(site)
     subjects = asyncio.run(examine(loaded := files.site)) + examine_files(site.name, files)
     subjects += asyncio.run(examine_destinations(loaded, test=notify_test))
     if write_test:
-        from framewarden.cli.write_test import write_tests
-
-        checks = write_tests(loaded)
+        checks, untested = _write_tests(loaded), Check("write test", "warning", "it has no driver")
         for subject in subjects:
             if subject.kind == "station":
-                subject.checks.append(checks[subject.id])
+                subject.checks.append(checks.get(subject.id, untested))
     grades = [check.grade for subject in subjects for check in subject.checks]
     counts = {grade: sum(each == grade for each in grades) for grade in _STYLES}
     if as_json:
@@ -56,6 +58,20 @@ def doctor(
         _print(subjects)
         print("checks: " + ", ".join(f"{count} {grade}" for grade, count in counts.items()))
     raise typer.Exit(1 if counts["failed"] else 0)
+
+
+def _write_tests(site: "Site") -> dict[str, "Check"]:
+    """A running daemon does it, since only one may write to a station."""
+    from framewarden.cli.daemon_client import ask_daemon
+    from framewarden.daemon.write_test import write_tests
+    from framewarden.decide.diagnosis import Check
+    from framewarden.state.folder import InUse
+
+    try:
+        return write_tests(site)
+    except InUse:
+        entries = ask_daemon(site, "/api/v1/write-test", {}, _WRITE_TEST_WITHIN_S)["stations"]
+        return {entry.pop("id"): Check(**entry) for entry in entries}
 
 
 def _print(subjects: list["Subject"]) -> None:

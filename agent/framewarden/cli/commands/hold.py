@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from framewarden.cli.durations import duration_s
-from framewarden.cli.options import AsJson, OneStation, SiteFile
-from framewarden.cli.output import print_json
+from framewarden.cli.options import AsJson, OneStation, OrderId, SiteFile
+from framewarden.cli.orders_text import Json, inhibit_lines, print_answer, what_follows
 from framewarden.model.errors import InputError
 
 
@@ -24,6 +24,7 @@ def hold(
     restore: Annotated[
         bool, typer.Option("--restore", help="Give a cut station its power back meanwhile.")
     ] = False,
+    order_id: OrderId = None,
     station: OneStation = None,
     as_json: AsJson = False,
 ) -> None:
@@ -32,19 +33,23 @@ def hold(
     from framewarden.files.site import load_site
 
     if release and not (duration or reason or restore):
-        answer = ask_daemon(load_site(site), "/api/v1/hold/release", {"station": station})
-    elif duration and reason and reason.strip() and not release:
-        body = {"station": station, "duration_s": duration_s(duration, "--for"), "reason": reason}
-        answer = ask_daemon(load_site(site), "/api/v1/hold", body | {"restore": restore})
+        which = {"station": station, "id": order_id}
+        answer = ask_daemon(load_site(site), "/api/v1/hold/release", which)
+        done = f"released {', '.join(answer['released']) or 'nothing'}"
+    elif duration and reason and reason.strip() and not (release or order_id):
+        for_s = duration_s(duration, "--for")
+        body = {"station": station, "duration_s": for_s, "reason": reason, "restore": restore}
+        answer = ask_daemon(load_site(site), "/api/v1/hold", body)
+        done = f"enforcement suspended for {for_s:g} s, as order {answer['id']}"
     else:
-        raise InputError("give both --for and --reason, or --release alone")
-    if as_json:
-        print_json(answer)
-        return
-    for entry in answer["stations"]:
-        held = entry["hold"]
-        state = f"enforcement suspended for {held['left_s']:.0f} s" if held else "no hold"
-        print(
-            f"{entry['id']}: {state}"
-            + ", and its power is given back unless RF must stay off" * bool(held and restore)
-        )
+        raise InputError("give both --for and --reason; or --release, with --id if need be")
+    print_answer(answer, as_json, lambda entry: _text(entry, done, answer.get("id"), restore))
+
+
+def _text(entry: Json, done: str, new_id: str | None, restore: bool) -> str:
+    others = [each for each in entry["inhibits"] if each["id"] != new_id]
+    if restore or (new_id is None and entry["switched_off"]):
+        return f"{done}; {what_follows(entry | {'inhibits': others})}"
+    if holds := [each for each in others if each["kind"] == "hold"]:
+        return f"{done}; also standing:{inhibit_lines(holds)}"
+    return done if new_id else f"{done}; no hold stands"

@@ -1,11 +1,12 @@
-"""`framewarden lockout`, `approve-cut` and `confirm-date`: a person's word to the daemon."""
+"""`framewarden lockout`, `approve-cut`, `confirm-power` and `confirm-date`."""
 
 import time
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from framewarden.cli.options import AsJson, OneStation, SiteFile
+from framewarden.cli.options import AsJson, OneStation, OrderId, SiteFile
+from framewarden.cli.orders_text import print_answer, what_follows
 from framewarden.cli.output import print_json
 from framewarden.model.errors import InputError
 
@@ -16,9 +17,8 @@ _OFF_WITHIN_S = 10
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(lockout)
-    app.command()(approve_cut)
-    app.command()(confirm_date)
+    for command in lockout, approve_cut, confirm_power, confirm_date:
+        app.command()(command)
 
 
 def lockout(
@@ -27,6 +27,7 @@ def lockout(
         str | None, typer.Option(help="Why; or with --release, which of several.")
     ] = None,
     release: Annotated[bool, typer.Option("--release", help="Let RF come on again.")] = False,
+    order_id: OrderId = None,
     station: OneStation = None,
     as_json: AsJson = False,
 ) -> None:
@@ -37,52 +38,53 @@ def lockout(
     from framewarden.cli.daemon_client import NoDaemon, ask_daemon
     from framewarden.files.site import load_site
 
-    if not (release or (reason and reason.strip())):
-        raise InputError("give --reason, or --release")
+    if not (release or (reason and reason.strip() and order_id is None)):
+        raise InputError("give --reason, or --release; --id goes with --release")
     loaded = load_site(site)
     order = {"station": station, "reason": reason}
     if release:
-        answer = ask_daemon(loaded, "/api/v1/lockout/release", order)
-    else:
-        try:
-            answer = ask_daemon(loaded, "/api/v1/lockout", order)
-        except NoDaemon as error:
-            raise InputError(f"NOT locked out, and RF may be on: {error}") from None
-        _await_rf_off(loaded, answer["stations"])
-    if as_json:
-        print_json(answer)
-    for entry in () if as_json else answer["stations"]:
-        print(f"{entry['id']}: {_released(entry) if release else _locked(entry)}")
-    raise typer.Exit(0 if all(each.get("rf_off", True) for each in answer["stations"]) else 1)
+        answer = ask_daemon(loaded, "/api/v1/lockout/release", order | {"id": order_id})
+        done = f"released {', '.join(answer['released']) or 'nothing'}"
+        print_answer(answer, as_json, lambda entry: _released(entry, done))
+        return
+    try:
+        answer = ask_daemon(loaded, "/api/v1/lockout", order, may_come_late=True)
+    except NoDaemon as error:
+        raise InputError(f"NOT locked out, and RF may be on: {error}") from None
+    _await_rf_off(loaded, answer["stations"])
+    print_answer(answer, as_json, lambda entry: _locked(entry, answer["id"]))
+    raise typer.Exit(0 if all(each["rf_off"] for each in answer["stations"]) else 1)
 
 
 def _await_rf_off(site: "Site", entries: list[dict[str, Any]]) -> None:
-    from framewarden.cli.daemon_client import ask_daemon
+    from framewarden.cli.daemon_client import NoDaemon, ask_daemon
 
     deadline_s = time.monotonic() + _OFF_WITHIN_S
     while True:
-        now = {each["id"]: each for each in ask_daemon(site, "/api/v1/status?station=")["stations"]}
+        try:
+            stations = ask_daemon(site, "/api/v1/status?station=")["stations"]
+        except NoDaemon:  # the order stands all the same, and its id must be told
+            stations = []
+        confirmed = {each["id"] for each in stations if each["rf_confirmed_off"]}
         for entry in entries:
-            station = now[entry["id"]]
-            fresh = station["polls"] > entry["polls"]
-            entry["rf_off"] = fresh and not station["rf_on"] and "rf_on" in station["measured"]
+            entry["rf_off"] = entry["id"] in confirmed
         if all(entry["rf_off"] for entry in entries) or time.monotonic() > deadline_s:
             return
         time.sleep(0.1)
 
 
-def _locked(entry: dict[str, Any]) -> str:
+def _locked(entry: dict[str, Any], order_id: str) -> str:
     if entry["rf_off"]:
-        return "locked out; the station reports RF off"
-    return "locked out, but RF is NOT confirmed off; switch it off by hand before any work"
+        return f"locked out, as order {order_id}; the station reports RF off"
+    return (
+        f"locked out, as order {order_id}, but RF is NOT confirmed off;"
+        " switch it off by hand before any work"
+    )
 
 
-def _released(entry: dict[str, Any]) -> str:
-    if entry["lockout"]:
-        return f"still locked out: {entry['lockout']}"
-    if entry["hold"]:
-        return "released, but a hold stands; when it has ended, release again"
-    return "released; if framewarden switched RF off, it may now come on"
+def _released(entry: dict[str, Any], done: str) -> str:
+    still = f"; still locked out: {entry['lockout']}" if entry["lockout"] else ""
+    return f"{done}{still}; {what_follows(entry)}"
 
 
 def approve_cut(site: SiteFile, station: OneStation = None, as_json: AsJson = False) -> None:
@@ -92,10 +94,27 @@ def approve_cut(site: SiteFile, station: OneStation = None, as_json: AsJson = Fa
     from framewarden.files.site import load_site
 
     answer = ask_daemon(load_site(site), "/api/v1/cut/approve", {"station": station})
-    if as_json:
-        print_json(answer)
-    for entry in () if as_json else answer["stations"]:
-        print(f"{entry['id']}: a cut to {floor_dbm(entry['approved_dbm']):.1f} dBm is approved")
+    print_answer(
+        answer, as_json, lambda e: f"a cut to {floor_dbm(e['approved_dbm']):.1f} dBm is approved"
+    )
+
+
+def confirm_power(
+    site: SiteFile,
+    dbm: Annotated[
+        float | None, typer.Option(help="The power that it should have. Default: its present one.")
+    ] = None,
+    rf_on: Annotated[bool, typer.Option("--rf-on", help="Switch its RF on, too.")] = False,
+    station: OneStation = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say how a station is meant to be, when it is low or off and no record says why."""
+    from framewarden.cli.daemon_client import ask_daemon
+    from framewarden.files.site import load_site
+
+    order = {"station": station, "power_dbm": dbm, "rf_on": rf_on}
+    answer = ask_daemon(load_site(site), "/api/v1/power/confirm", order)
+    print_answer(answer, as_json, lambda entry: f"confirmed; {what_follows(entry)}")
 
 
 def confirm_date(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from framewarden.cli.options import AsJson, OneStation, SiteFile
+from framewarden.cli.orders_text import inhibit_lines
 from framewarden.cli.output import print_json
 from framewarden.cli.relocation import options as shared
 from framewarden.model.errors import InputError
@@ -42,30 +43,31 @@ def plan(
 
     It needs no daemon. Exit status 1 if a violation remains even so.
     """
-    from framewarden.cli.relocation import actions as relocating
+    from framewarden.cli.relocation import inputs
+    from framewarden.cli.relocation.status import one_station
     from framewarden.cli.relocation.text import print_draft
-    from framewarden.files.site import load_site
 
-    outlook = relocating.Outlook(load_site(site_file))
-    own = outlook.station(station)
+    relocator = inputs.relocator(site_file)
+    own = one_station(relocator.site, station)
     terms = {"height_m": height, "azimuth_range_deg": arc, "tolerance_m": tolerance}
     if at is None:
-        site = relocating.candidate("candidate", lat, lon, **terms)
+        site = inputs.candidate("candidate", lat, lon, **terms)
     elif any(value is not None for value in (lat, lon, airborne, *terms.values())):
         raise InputError("--at takes the position and terms from the agreed site; give it alone")
     else:
-        site = outlook.agreed_site(own, at)
+        site = relocator.agreed_site(own, at)
         airborne = own.airborne_handset_height_m if site.airborne_allowed else None
-    draft = outlook.draft(own, site, airborne)
+    with inputs.naming_options():
+        draft = relocator.draft(own, site, airborne)
     if as_json:
         print_json(
             {"version": 1, **draft.plan.as_json()}
             | {"terms": draft.site.model_dump(mode="json"), "affected": draft.affected}
-            | {"power_within_terms_dbm": draft.safe_power_dbm, "warning": outlook.problem}
+            | {"power_within_terms_dbm": draft.safe_power_dbm, "warning": relocator.problem}
         )
     else:
-        now_at = next(each.station.position for each in outlook.ours if each.key == own.key)
-        print_draft(draft, now_at, len(outlook.neighbours))
+        now_at = next(each.station.position for each in relocator.ours if each.key == own.key)
+        print_draft(draft, now_at, len(relocator.neighbours))
     raise typer.Exit(1 if draft.plan.report.violations() else 0)
 
 
@@ -93,17 +95,18 @@ def propose(
 
     The azimuth range and power are those of `plan`, unless they are given.
     """
-    from framewarden.cli.relocation import actions as relocating
-    from framewarden.files.site import load_site
+    from framewarden.cli.relocation import inputs
+    from framewarden.cli.relocation.status import one_station
 
-    outlook = relocating.Outlook(load_site(site_file))
-    own = outlook.station(station)
+    relocator = inputs.relocator(site_file)
+    own = one_station(relocator.site, station)
     terms = {"height_m": height, "azimuth_range_deg": arc, "tolerance_m": tolerance}
     dates = {"valid_from": valid_from, "valid_until": valid_until}
-    site = relocating.candidate(name, lat, lon, power_dbm=power, **terms, **dates)
-    proposal = outlook.proposal(outlook.draft(own, site, airborne), ask or [], note)
+    site = inputs.candidate(name, lat, lon, power_dbm=power, **terms, **dates)
+    with inputs.naming_options():
+        proposal = relocator.proposal(relocator.draft(own, site, airborne), ask or [], note)
     body = {"proposal": proposal.model_dump(mode="json")}
-    _show_agreement(_ask(outlook.site, "/propose", body), as_json)
+    _show_agreement(_ask(relocator.site, "/propose", body), as_json)
 
 
 def review(
@@ -115,16 +118,17 @@ def review(
 
     Exit status 1 if there is an objection to one that was assessed.
     """
-    from framewarden.cli.relocation import actions as relocating
+    from framewarden.cli.relocation import inputs
     from framewarden.cli.relocation.text import print_offer
-    from framewarden.files.site import load_site
 
-    outlook = relocating.Outlook(load_site(site_file))
-    offers = relocating.offers(outlook.site, digest)
+    relocator = inputs.relocator(site_file)
+    offers = inputs.offers(relocator.site, digest)
     chosen = [offer["digest"] for offer, _ in offers if digest or not offer["answer"]]
     documents, objected = [], False
     for offer, proposal in offers:
-        found = outlook.review(proposal) if offer["digest"] in chosen[:_ASSESSED_UNASKED] else None
+        found = (
+            relocator.review(proposal) if offer["digest"] in chosen[:_ASSESSED_UNASKED] else None
+        )
         objected |= bool(found and found.objections)
         assessed = {"assessment": found.as_json() if found else None}
         documents.append(offer | {"proposal": proposal.model_dump(mode="json")} | assessed)
@@ -147,13 +151,12 @@ def accept(
 
     Exit status 1, and nothing is signed, if our own assessment objects.
     """
-    from framewarden.cli.relocation import actions as relocating
+    from framewarden.cli.relocation import inputs
     from framewarden.cli.relocation.text import print_offer
-    from framewarden.files.site import load_site
 
-    outlook = relocating.Outlook(load_site(site_file))
-    ((offer, proposal),) = relocating.offers(outlook.site, digest)
-    found = outlook.review(proposal)
+    relocator = inputs.relocator(site_file)
+    ((offer, proposal),) = inputs.offers(relocator.site, digest)
+    found = relocator.review(proposal)
     if found.out_of_bounds:
         raise InputError(f"it is out of bounds: {'; '.join(found.out_of_bounds)}")
     if not as_json:
@@ -162,7 +165,7 @@ def accept(
         unsigned = {"digest": offer["digest"], "verdict": None, "objections": found.objections}
         print_json(unsigned) if as_json else print("Not signed. To accept it, add --anyway.")
         raise typer.Exit(1)
-    _answer(outlook.site, {"digest": offer["digest"], "verdict": "accepted"}, as_json)
+    _answer(relocator.site, {"digest": offer["digest"], "verdict": "accepted"}, as_json)
 
 
 def refuse(
@@ -172,7 +175,7 @@ def refuse(
     as_json: AsJson = False,
 ) -> None:
     """Refuse a proposal, with our signature."""
-    from framewarden.cli.relocation.actions import offers
+    from framewarden.cli.relocation.inputs import offers
     from framewarden.files.site import load_site
 
     site = load_site(site_file)
@@ -204,12 +207,12 @@ def record(
 
     With a position it is a new site. Without, it is consent to an earlier proposal.
     """
-    from framewarden.cli.relocation import actions as relocating
-    from framewarden.files.site import load_site
+    from framewarden.cli.relocation import inputs
+    from framewarden.cli.relocation.status import one_station
 
-    outlook = relocating.Outlook(load_site(site_file))
-    own = outlook.station(station)
-    body: dict[str, Any] = {"papers": relocating.papers(by, reference, document)}
+    relocator = inputs.relocator(site_file)
+    own = one_station(relocator.site, station)
+    body: dict[str, Any] = {"papers": inputs.papers(by, reference, document)}
     terms = {"height_m": height, "azimuth_range_deg": arc, "tolerance_m": tolerance}
     limits = {"power_dbm": power, "valid_from": valid_from, "valid_until": valid_until}
     if all(value is None for value in (lat, lon, airborne, *terms.values(), *limits.values())):
@@ -217,10 +220,11 @@ def record(
     else:  # what the paper does not limit, nothing does
         terms["azimuth_range_deg"] = arc or ((0, 360) if own.antenna.directional else None)
         limits["power_dbm"] = own.carrier.power_dbm if power is None else power
-        site = relocating.candidate(name, lat, lon, **terms, **limits)
-        proposal = outlook.proposal(outlook.draft(own, site, airborne), by, "")
+        site = inputs.candidate(name, lat, lon, **terms, **limits)
+        with inputs.naming_options():
+            proposal = relocator.proposal(relocator.draft(own, site, airborne), by, "")
         command, body = "propose", body | {"proposal": proposal.model_dump(mode="json")}
-    _show_agreement(_ask(outlook.site, f"/{command}", body), as_json)
+    _show_agreement(_ask(relocator.site, f"/{command}", body), as_json)
 
 
 def withdraw(
@@ -268,6 +272,8 @@ def start(
         f"Mount the antenna {move['height_m']:g} m high, at azimuth {move['azimuth_deg']:g}.\n"
         "Do not touch it before `framewarden relocate follow` shows that RF is off."
     )
+    if waits := [each for each in answer["inhibits"] if each["id"] != each["kind"]]:
+        text += f"\nRF will not come on again while these stand:{inhibit_lines(waits)}"
     print_json(answer) if as_json else print(text)
 
 
@@ -313,10 +319,12 @@ def confirm(site_file: SiteFile, station: shared.Which = None, as_json: AsJson =
 def cancel(site_file: SiteFile, station: shared.Which = None, as_json: AsJson = False) -> None:
     """Cancel the move. At an agreed site RF comes back."""
     answer = _command(site_file, station, "cancel")
-    after = "RF stays off until it is at an agreed site"
+    after = "RF stays off until it is at an agreed site."
     if answer["agreed"]:
-        after = f"it is taken to be at '{answer['site']}', where RF may come on again"
-    print_json(answer) if as_json else print(f"The move of {answer['id']} is cancelled; {after}.")
+        waits = inhibit_lines(answer["inhibits"])
+        then = f"but RF waits for:{waits}" if waits else "where RF may come on again."
+        after = f"it is taken to be at '{answer['site']}', {then}"
+    print_json(answer) if as_json else print(f"The move of {answer['id']} is cancelled; {after}")
 
 
 def particulars(
@@ -328,9 +336,9 @@ def particulars(
     """Print a move's particulars for the notification (変更届)."""
     from framewarden.cli.relocation.records import latest_particulars
     from framewarden.cli.relocation.status import one_station
-    from framewarden.daemon.relocation.move_watch import particulars_path
     from framewarden.decide.relocation.particulars import as_text
     from framewarden.files.site import load_site
+    from framewarden.state.particulars import particulars_path
 
     site = load_site(site_file)
     found = latest_particulars(site, one_station(site, station).id, move)

@@ -1,15 +1,12 @@
 """`framewarden replay`."""
 
-import math
+import json
 from typing import Annotated
 
 import typer
 
 from framewarden.cli.options import AsJson, SiteFile
 from framewarden.cli.output import print_json
-from framewarden.model.errors import InputError
-
-_SAME_CAP_DB = 0.001
 
 
 def register(app: typer.Typer) -> None:
@@ -27,28 +24,13 @@ def replay(
     as_json: AsJson = False,
 ) -> None:
     """Recompute a past decision from its stored inputs. Exit 1 if it differs."""
-    from pydantic import ValidationError
-
-    from framewarden.decide.control import decision_record as records
     from framewarden.files.site import load_site
-    from framewarden.state import journal
     from framewarden.state.offline import journal_of
+    from framewarden.state.replaying import replayed
 
     with journal_of(load_site(site)) as db:
-        found = journal.decision(db, number)
-    if found is None:
-        which = "no decision" if number is None else f"no decision numbered {number}"
-        raise InputError(f"the journal has {which}; `history --kind decision` lists them")
-    number, event, inputs = found
-    try:
-        record = records.DecisionRecord.model_validate_json(event.decision or "")
-        again = records.replay(event.station, record, inputs)
-    except (ValidationError, KeyError):
-        raise InputError(f"the inputs of decision {number} are damaged") from None
-    cap_dbm, limiting = record.situation.cap_dbm, again.interference.limiting
-    same = again.action == record.action and math.isclose(
-        again.cap_dbm, cap_dbm, abs_tol=_SAME_CAP_DB
-    )
+        (number, event, inputs), record, again = replayed(db, number)
+    same, limiting = again.agrees_with(record, event.name), again.interference.limiting
     if as_json:
         action = again.action.model_dump() if again.action else None
         print_json(
@@ -57,26 +39,28 @@ def replay(
                 "time": event.time,
                 "station": event.station,
                 "same": same,
-                "recorded": {"power_cap_dbm": cap_dbm, "action": record.action.model_dump()},
+                "recorded": {"power_cap_dbm": record.cap_dbm, "action": record.action.model_dump()},
                 "recomputed": {"power_cap_dbm": again.cap_dbm, "action": action},
-                "right_of_way": record.model_dump(include=set(records.Grounds.model_fields)),
+                "inhibits": [each.as_json() for each in again.inhibits],
+                "right_of_way": record.model_dump(
+                    include={"rule", "yield_to", "at_fault", "because"}
+                ),
                 "limiting_path": limiting.as_json() if limiting else None,
-                "inputs": {**inputs, "decision": record.model_dump(mode="json")},
+                "inputs": {**inputs, "decision": json.loads(event.decision or "")},
             }
         )
     else:
         count = len(inputs.get("neighbour", []))
         print(f"Decision {number}, {event.station}, {event.time}; neighbours known: {count}")
-        print(f"  recorded    cap {cap_dbm:.2f} dBm; {record.action.label}")
-        label = again.action.label if again.action else "do nothing"
-        print(f"  recomputed  cap {again.cap_dbm:.2f} dBm; {label}")
-        if (
-            cause := record.situation.lockout
-            or record.situation.must_be_off
-            or (limiting and limiting.message)
-        ):
+        was = "would " * event.name.startswith("would-") + record.action.label
+        print(f"  recorded    cap {record.cap_dbm:.2f} dBm; {was}")
+        label = "would " * (not again.is_written) + again.action.label if again.action else None
+        print(f"  recomputed  cap {again.cap_dbm:.2f} dBm; {label or 'do nothing'}")
+        if cause := record.situation.must_be_off or (limiting and limiting.message):
             print(f"  because     {cause}")
         if record.because:
             print(f"  by          {record.because}")
+        for inhibit in again.inhibits:
+            print(f"  inhibit     {inhibit.text}")
         print("The same." if same else f"DIFFERENT from what framewarden {record.made_by} decided.")
     raise typer.Exit(0 if same else 1)

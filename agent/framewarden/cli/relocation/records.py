@@ -3,7 +3,7 @@
 from pydantic import ValidationError
 
 from framewarden.cli.relocation.status import Json
-from framewarden.daemon.relocation.move_watch import particulars_path
+from framewarden.core.offline import SavedState
 from framewarden.decide.relocation.particulars import Particulars
 from framewarden.exchange.trust.identity import keyring_of
 from framewarden.exchange.trust.signing import Keyring
@@ -12,7 +12,7 @@ from framewarden.model.errors import InputError
 from framewarden.model.keys import key_id
 from framewarden.model.site import Site
 from framewarden.model.site_agreement import SHORT_DIGEST, PaperConsent, SignedConsent
-from framewarden.state.offline import SavedState
+from framewarden.state.particulars import particulars_path
 
 _DOUBTS = {"unknown": "is not pinned to {}", "revoked": "was revoked; have {} agree again"}
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from rich.table import Table
 
 from framewarden.cli.output import console
-from framewarden.cli.relocation.actions import Draft
 from framewarden.cli.relocation.status import Json, print_list
 from framewarden.decide.interference.assessor import Path
 from framewarden.decide.relocation.site_terms import position_text, terms_text
 from framewarden.decide.relocation.whereabouts import distance_m
 from framewarden.model.site_agreement import SHORT_DIGEST, Proposal
 from framewarden.model.station import Position
+from framewarden.planning.relocation.drafting import Draft
 from framewarden.planning.relocation.review import Review
 
 _NEIGHBOURS_SHOWN = 3

@@ -1,13 +1,12 @@
 """A site's listeners, as the monitor sees them. With none, no code that listens is loaded."""
 
-import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from framewarden.daemon.assessment import SiteAssessment
+from framewarden.core.site import SiteCore
+from framewarden.decide.timing.verdict import HeardOffStep
 from framewarden.model.alarm import Alarm
-from framewarden.model.site import LocalStation, Site
-from framewarden.model.timing import TimingVerdict
+from framewarden.model.site import LocalStation
 from framewarden.state.schema import LISTENER_ROWS
 from framewarden.state.store import Store
 
@@ -18,8 +17,7 @@ if TYPE_CHECKING:
 class ListeningContext(NamedTuple):
     """What all of a site's listeners share."""
 
-    site: Site
-    assessment: SiteAssessment
+    core: SiteCore
     store: Store
     ready: Callable[[], bool]
     changed: Callable[[], None]
@@ -29,7 +27,7 @@ class Listeners:
     def __init__(self, around: ListeningContext) -> None:
         self._store = around.store
         self.watches: dict[str, ListenerWatch] = {}
-        for listener in around.site.listeners:
+        for listener in around.core.site.listeners:
             from framewarden.daemon.listening import watch
 
             self.watches[listener.id] = watch.ListenerWatch(listener, around)
@@ -38,9 +36,6 @@ class Listeners:
         """A listener that has left the site file takes its faults with it."""
         if gone := set(self._store.names_under(LISTENER_ROWS)) - self.watches.keys():
             self._store.put({LISTENER_ROWS + name: None for name in gone})
-
-    async def close(self) -> None:
-        await asyncio.gather(*(watch.close() for watch in self.watches.values()))
 
     def alarms(self) -> list[Alarm]:
         if not self.watches:
@@ -59,11 +54,7 @@ class Listeners:
     def caveat(self) -> str:
         return "; ".join(f"{name}: {w.doubt}" for name, w in self.watches.items() if w.doubt)
 
-    def weigh(
-        self, station: LocalStation, timing: TimingVerdict, tolerance_ns: int
-    ) -> TimingVerdict:
-        """The verdict, with what the listeners that `fed_by` names have against it."""
-        for name in station.timing.fed_by:
-            if watch := self.watches.get(name):
-                timing = watch.weigh(station.id, timing, tolerance_ns)
-        return timing
+    def heard_off_step(self, station: LocalStation) -> list[HeardOffStep]:
+        """What the listeners that its `fed_by` names have against it."""
+        watches = (self.watches[name] for name in station.timing.fed_by if name in self.watches)
+        return [each for watch in watches for each in watch.heard_off_step(station.id)]

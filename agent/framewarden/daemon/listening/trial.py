@@ -1,5 +1,6 @@
 """Trying one listener for `doctor`."""
 
+from framewarden.core.offline import SavedState
 from framewarden.decide.diagnosis import Check
 from framewarden.decide.listening.diagnosis import receiver_checks, silence_check
 from framewarden.decide.listening.identity import Scene
@@ -11,7 +12,6 @@ from framewarden.model.on_air import OnAir
 from framewarden.model.reading import Reading
 from framewarden.model.site import Site
 from framewarden.state.heard import names_in
-from framewarden.state.offline import SavedState
 
 
 async def try_listener(

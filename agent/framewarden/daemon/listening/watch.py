@@ -8,16 +8,16 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from framewarden.daemon.listening.listeners import ListeningContext
-from framewarden.daemon.poller import Pace
+from framewarden.daemon.pace import Pace
 from framewarden.decide.listening.faults import declared_conflicts, signs, summary
 from framewarden.decide.listening.identity import Scene
 from framewarden.decide.listening.sighting import Sighting, sight
-from framewarden.decide.listening.standing import Fault, contradicted, step_faults
+from framewarden.decide.listening.standing import Fault, heard_off_step, step_faults
+from framewarden.decide.timing.verdict import HeardOffStep
 from framewarden.equipment.receivers.link import ReceiverLink
 from framewarden.equipment.receivers.messages import Heard, Request
 from framewarden.model.listener import ListenerSettings
 from framewarden.model.on_air import OnAir
-from framewarden.model.timing import TimingVerdict
 from framewarden.state.heard import RECORDINGS, Evidence, ListenerMemory, names_in
 from framewarden.state.schema import EVIDENCE_ROWS, LISTENER_ROWS
 
@@ -37,7 +37,8 @@ class Seen(NamedTuple):
 class ListenerWatch:
     def __init__(self, listener: ListenerSettings, around: ListeningContext) -> None:
         self.listener = listener
-        self._site, self._assessment, self._store, self._ready, self._changed = around
+        self._core, self._store, self._ready, self._changed = around
+        self._site = around.core.site
         self._link, self._pace = ReceiverLink(), Pace(listener.interval_s)
         self._row = LISTENER_ROWS + listener.id
         self.memory = self._store.recall(self._row, ListenerMemory) or ListenerMemory()
@@ -73,15 +74,13 @@ class ListenerWatch:
         lately = [seen.sighting for seen in self.cells.values()]
         return [s for s in (*lately, *(f.sighting for f in self.memory.faults)) if s.key == key]
 
-    def weigh(self, station: str, timing: TimingVerdict, tolerance_ns: int) -> TimingVerdict:
-        for fault in self.memory.faults:
-            if fault.bound_ns and fault.sighting.name == station:
-                timing = contradicted(timing, tolerance_ns, self.listener.id, fault)
-        return timing
+    def heard_off_step(self, station: str) -> list[HeardOffStep]:
+        faults = (f for f in self.memory.faults if f.bound_ns and f.sighting.name == station)
+        return [heard_off_step(self.listener.id, fault) for fault in faults]
 
     def follow_ours(self) -> None:
         """A recording is judged long after it is made, and a station may change in between."""
-        for ours in self._assessment.picture.ours if self._ready() else ():
+        for ours in self._core.rights.scene.ours if self._ready() else ():
             station = ours.station
             state = ours.rf_on, station.frame, station.position, station.pci
             before = self._ours.get(station.id)
@@ -121,12 +120,12 @@ class ListenerWatch:
             await self._take(reply.heard, began_s, scene)
 
     def _scene(self, began_s: float) -> Scene:
-        picture = self._assessment.picture
+        rights = self._core.rights
         return Scene(
             self.listener,
             self._site.conditions,
-            picture.ours,
-            [each for each in picture.neighbours if isinstance(each, OnAir)],
+            rights.scene.ours,
+            [each for each in rights.neighbours if isinstance(each, OnAir)],
             names_in(self._store.rows),
             frozenset(name for name, (_, since_s) in self._ours.items() if since_s > began_s),
         )

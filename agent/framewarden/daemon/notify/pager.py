@@ -7,17 +7,17 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from framewarden.core.site import SiteCore
 from framewarden.daemon.alarm_board import AlarmBoard
 from framewarden.daemon.catalogue import catalogue
 from framewarden.daemon.notify.acknowledgements import AlarmKey, Gravity
 from framewarden.daemon.notify.backlog import Backlog, SavedBacklog
 from framewarden.daemon.notify.dispatch import label_of, send
 from framewarden.daemon.notify.gravity import gravity_of, scales_of
-from framewarden.daemon.station.watch import StationWatch
-from framewarden.exchange.clock import utc_now
+from framewarden.decide.control.state import StationView
+from framewarden.exchange.clock import read_clocks, utc_now
 from framewarden.model.alarm import Alarm
 from framewarden.model.notify import Destination, Happening, Notice
-from framewarden.model.site import Site
 from framewarden.state.store import Store
 
 log = logging.getLogger(__name__)
@@ -39,10 +39,8 @@ class _Channel:
 
 
 class Pager:
-    def __init__(
-        self, site: Site, store: Store, board: AlarmBoard, stations: Mapping[str, StationWatch]
-    ) -> None:
-        self._site, self._store, self._board, self._stations = site, store, board, stations
+    def __init__(self, core: SiteCore, store: Store, board: AlarmBoard) -> None:
+        self._site, self._core, self._store, self._board = core.site, core, store, board
         self._channels: dict[str, _Channel] = {}  # by row
         self._couriers = {kind: asyncio.Semaphore(_COURIERS) for kind in (True, False)}
         self._told: dict[AlarmKey, Gravity] = {}
@@ -74,7 +72,7 @@ class Pager:
         return [Alarm(name="notify_failed", station="", message=message)] if problems else []
 
     def acknowledge(self, alarm: Alarm, duration_s: float, reason: str) -> None:
-        gravity = gravity_of(alarm, self._stations.get(alarm.station))
+        gravity = gravity_of(alarm, self._view(alarm))
         self._board.acknowledgements.begin(_key(alarm), duration_s, reason, gravity)
         for channel in self._channels.values():
             channel.backlog.silence(_key(alarm))
@@ -103,14 +101,18 @@ class Pager:
                 channel.task = asyncio.create_task(self._deliver(channel, due))
         self._save()
 
+    def _view(self, alarm: Alarm) -> StationView | None:
+        known = alarm.station in self._core.stations
+        return self._core.view(alarm.station, read_clocks()) if known else None
+
     def _review(self, alarm: Alarm) -> None:
-        key, watch = _key(alarm), self._stations.get(alarm.station)
+        key, view = _key(alarm), self._view(alarm)
         if given := self._board.acknowledgements.given.get(key):
-            if gravity_of(alarm, watch).exceeds(given.gravity):
+            if gravity_of(alarm, view).exceeds(given.gravity):
                 self.release(alarm, "it got worse", "worse")
             elif not self._board.acknowledgements.left_s(key):
                 self.release(alarm, "its time is up")
-        elif self._channels and watch and (scales := scales_of(alarm.name, watch)):
+        elif self._channels and view and (scales := scales_of(alarm.name, view)):
             gravity = Gravity(scales=scales)
             if gravity.exceeds(self._told.setdefault(key, gravity)):
                 self._tell("worse", alarm)

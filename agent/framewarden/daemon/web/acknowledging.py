@@ -42,7 +42,7 @@ async def _release(request: web.Request) -> web.Response:
 
 
 def _standing(monitor: SiteMonitor, asked: _Which) -> list[Alarm]:
-    there = [each for each in monitor.process.board.all() if asked.station in (None, each.station)]
+    there = [each for each in monitor.board.all() if asked.station in (None, each.station)]
     if found := [alarm for alarm in there if alarm.name == asked.alarm]:
         return found
     where = f" at {asked.station}" if asked.station else ""
@@ -51,5 +51,5 @@ def _standing(monitor: SiteMonitor, asked: _Which) -> list[Alarm]:
 
 
 async def _changed(monitor: SiteMonitor, alarms: list[Alarm]) -> web.Response:
-    await monitor.process.store.flush()
-    return json_reply({"alarms": list(map(monitor.process.board.status, alarms))})
+    await monitor.store.flush()
+    return json_reply({"alarms": list(map(monitor.board.status, alarms))})

@@ -113,9 +113,7 @@ def _document(monitor: SiteMonitor) -> Json:
     if monitor.listeners.watches:
         from framewarden.state.heard import names_in
 
-        names = {
-            key: each.model_dump() for key, each in names_in(monitor.process.store.rows).items()
-        }
+        names = {key: each.model_dump() for key, each in names_in(monitor.store.rows).items()}
     watches = monitor.listeners.watches.values()
     alarmed = {f.sighting.key for watch in watches for f in watch.memory.faults if f.raised}
     return {"listeners": air_status(monitor), "names": names, "alarmed": sorted(alarmed)}
@@ -129,7 +127,7 @@ async def _air(request: web.Request) -> web.Response:
 @routes.post("/api/v1/air/cells")
 async def _name(request: web.Request) -> web.Response:
     asked, monitor = await body_of(request, _Naming), monitor_of(request)
-    watches, store = monitor.listeners.watches.values(), monitor.process.store
+    watches, store = monitor.listeners.watches.values(), monitor.store
     if not watches:
         raise ApiError(409, "the site file has no listeners")
     from framewarden.decide.listening.identity import CellName
@@ -161,9 +159,9 @@ async def _name(request: web.Request) -> web.Response:
 
 def _station_called(monitor: SiteMonitor, name: str | None) -> tuple[str, str] | None:
     """By its id, or as OPERATOR/ID."""
-    picture = monitor.assessment.picture
+    rights = monitor.core.rights
     everyone = (
-        each.key for each in (*picture.ours, *picture.neighbours) if isinstance(each, OnAir)
+        each.key for each in (*rights.scene.ours, *rights.neighbours) if isinstance(each, OnAir)
     )
     keys = [key for key in everyone if name in (key[1], "/".join(key))]
     if len(keys) > 1:

@@ -1,48 +1,53 @@
 """The routes that carry a person's orders."""
 
 import asyncio
+import secrets
 import signal
-import time
-from dataclasses import asdict
-from datetime import date
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Literal
 
 from aiohttp import web
 from pydantic import Field
 
+from framewarden.core import orders
 from framewarden.daemon.site_monitor import SiteMonitor
-from framewarden.daemon.station.hold import HoldRequest
-from framewarden.daemon.station.watch import StationWatch
 from framewarden.daemon.web import status
-from framewarden.daemon.web.handling import (
-    ApiError,
-    body_of,
-    json_reply,
-    monitor_of,
-    stations_named,
-)
-from framewarden.decide.right_of_way import words
+from framewarden.daemon.web.handling import SENDER, ApiError, body_of, json_reply, monitor_of
+from framewarden.decide.control import events
+from framewarden.decide.control.orders import MAX_HOLD_S
+from framewarden.exchange.clock import read_clocks
 from framewarden.model.base import Model, Name, Sentence
-from framewarden.model.errors import InputError
 from framewarden.model.relocation import Day
 from framewarden.state.backup import STAGED
 
 _TEST_WITHIN_S = 120
-RESTORE_SIGNAL = signal.SIGUSR1  # it takes its turn with reloads and stops
+RESTORE_SIGNAL = signal.SIGUSR1  # it takes its turn with stops
 
 routes = web.RouteTableDef()
 
 
 class _Stations(Model):
-    station: Name | None = None
+    station: Name | None = None  # None: every station
 
 
 class _Lockout(_Stations):
     reason: Sentence = Field(min_length=1)
 
 
+class _Hold(_Lockout):
+    duration_s: float = Field(gt=0, le=MAX_HOLD_S)
+    restore: bool = False  # and give the power back meanwhile
+
+
 class _Release(_Stations):
+    id: Name | None = None
     reason: Sentence | None = None
+
+
+class _Power(_Stations):
+    power_dbm: float | None = Field(default=None, ge=-300, le=100)
+    rf_on: bool = False
 
 
 class _Date(Model):
@@ -54,20 +59,76 @@ class _NeighbourName(Model):
     id: Name
 
 
+def new_id() -> str:
+    return secrets.token_hex(3)
+
+
+@routes.post("/api/v1/lockout")
+async def _lock_out(request: web.Request) -> web.Response:
+    asked, order_id = await body_of(request, _Lockout), new_id()
+    order = events.LockOut(order_id, asked.reason)
+    return await _give(request, _named(request, asked), order, id=order_id)
+
+
+@routes.post("/api/v1/hold")
+async def _hold(request: web.Request) -> web.Response:
+    asked, order_id = await body_of(request, _Hold), new_id()
+    order = events.Hold(order_id, asked.reason, asked.duration_s, asked.restore)
+    return await _give(request, _named(request, asked), order, id=order_id)
+
+
+@routes.post("/api/v1/lockout/release")
+@routes.post("/api/v1/hold/release")
+async def _release(request: web.Request) -> web.Response:
+    asked, core = await body_of(request, _Release), monitor_of(request).core
+    kind: Literal["lockout", "hold"] = "lockout" if "lockout" in request.path else "hold"
+    names = _named(request, asked)
+    order = orders.release(core, names, kind, request[SENDER], asked.id, asked.reason)
+    return await _give(request, names, order, released=sorted(order.ids))
+
+
+@routes.post("/api/v1/cut/approve")
+async def _approve_cut(request: web.Request) -> web.Response:
+    names = _named(request, await body_of(request, _Stations))
+    names = orders.awaiting_approval(monitor_of(request).core, names)
+    return await _give(request, names, events.ApproveCut(new_id()))
+
+
+@routes.post("/api/v1/power/confirm")
+async def _confirm_power(request: web.Request) -> web.Response:
+    asked, core = await body_of(request, _Power), monitor_of(request).core
+    raises = asked.rf_on or asked.power_dbm is not None
+    names = orders.with_unknown_cut(core, _named(request, asked), only_one=raises)
+    return await _give(request, names, events.ConfirmPower(asked.power_dbm, asked.rf_on))
+
+
+@routes.post("/api/v1/date/confirm")
+async def _confirm_date(request: web.Request) -> web.Response:
+    asked, monitor = await body_of(request, _Date), monitor_of(request)
+    monitor.carry_out(orders.confirm_date(monitor.core, asked.date, read_clocks()))
+    return await _answer(monitor, list(monitor.core.stations))
+
+
+@routes.post("/api/v1/write-test")
+async def _test_writing(request: web.Request) -> web.Response:
+    asked, monitor, now = await body_of(request, _Stations), monitor_of(request), read_clocks()
+    names = [each for each in _named(request, asked) if monitor.core.stations[each].station.driver]
+    deadline_s = min(request[SENDER].deadline_s, now.monotonic_s + _TEST_WITHIN_S)
+    sender = replace(request[SENDER], deadline_s=deadline_s)
+    monitor.carry_out(orders.give(monitor.core, names, events.ProveControl(), sender, now))
+    tests = [monitor.write_tests.setdefault(name, asyncio.Future()) for name in names]
+    if tests and (await asyncio.wait(tests, timeout=_TEST_WITHIN_S))[1]:
+        raise ApiError(409, "the write test did not end; see the daemon's log")
+    results = zip(names, tests, strict=True)
+    return json_reply({"stations": [{"id": n, **asdict(test.result())} for n, test in results]})
+
+
 @routes.post("/api/v1/neighbours/remove")
 async def _remove_neighbour(request: web.Request) -> web.Response:
     name, monitor = await body_of(request, _NeighbourName), monitor_of(request)
     key = name.operator, name.id
-    if key in monitor.forgotten:
-        for watch in monitor.stations.values():
-            watch.memory.actuator.give_up_on(key)
-    elif not monitor.exchange.remove(key):
-        raise ApiError(404, f"no neighbour '{name.id}' of '{name.operator}' was heard over MQTT")
-    monitor.assessment.dismiss_lift(key)
-    monitor.assessment.rights.acceptance.forget(key)
-    message = f"neighbour {name.id} of {name.operator} removed by the operator"
-    monitor.process.store.note("daemon", "", "neighbour-removed", message)
-    await monitor.process.store.flush()
+    monitor.carry_out(orders.remove_neighbour(monitor.core, key, read_clocks()))
+    await monitor.flush()
     return json_reply({"removed": name.model_dump()})
 
 
@@ -75,84 +136,12 @@ async def _remove_neighbour(request: web.Request) -> web.Response:
 @routes.post("/api/v1/neighbours/refuse")
 async def _judge_neighbour(request: web.Request) -> web.Response:
     name, monitor = await body_of(request, _NeighbourName), monitor_of(request)
-    key, rights = (name.operator, name.id), monitor.assessment.rights
-    order: Literal["accepted", "refused"] = "accepted" if "accept" in request.path else "refused"
-    if monitor.exchange.details(key) is None:
-        raise ApiError(404, f"no neighbour '{name.id}' of '{name.operator}' is known")
-    changes = "; ".join(words.changes_of(rights, key))
-    try:
-        rights.acceptance.order(key, order, time.time())
-    except InputError as error:
-        raise ApiError(409, str(error)) from None
-    message = f"{name.id} of {name.operator}: {order} by the operator" + f": {changes}" * bool(
-        changes
-    )
-    monitor.process.store.note("neighbour", "", order, message)
-    monitor.assessment.dismiss_lift(key)
+    key = name.operator, name.id
+    verdict: Literal["accepted", "refused"] = "accepted" if "accept" in request.path else "refused"
+    monitor.carry_out(orders.judge_neighbour(monitor.core, key, verdict, read_clocks()))
     monitor.update_site_alarms()
-    await _ordered(monitor, list(monitor.stations.values()))
+    await monitor.flush()
     return json_reply(status.neighbour_status(monitor, key))
-
-
-@routes.post("/api/v1/lockout")
-async def _lock_out(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, _Lockout), monitor_of(request)
-    watches = stations_named(monitor, asked.station)
-    for watch in watches:
-        watch.lock_out(asked.reason)
-    return await _ordered(monitor, watches)
-
-
-@routes.post("/api/v1/lockout/release")
-async def _release_lockout(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, _Release), monitor_of(request)
-    watches = stations_named(monitor, asked.station)
-    found = [(w.station.id, each) for w in watches for each in w.memory.orders.reasons_for_rf_off]
-    reasons = {reason for _, reason in found}
-    if asked.reason not in reasons and (asked.reason or len(reasons) > 1):
-        listed = "; ".join(f"{name}: '{reason}'" for name, reason in found) or "none"
-        raise ApiError(
-            409, f"say which, by --station or --reason, so as to free nobody else's: {listed}"
-        )
-    for watch in watches:
-        watch.memory.orders.release(asked.reason)
-    return await _ordered(monitor, watches)
-
-
-@routes.post("/api/v1/cut/approve")
-async def _approve_cut(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, _Stations), monitor_of(request)
-    watches = [
-        w for w in stations_named(monitor, asked.station) if w.memory.actuator.decision.awaits
-    ]
-    if not watches:
-        raise ApiError(409, "no cut is waiting for approval")
-    for watch in watches:
-        watch.memory.orders.approve(watch.cap_dbm)
-    return await _ordered(monitor, watches)
-
-
-@routes.post("/api/v1/date/confirm")
-async def _confirm_date(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, _Date), monitor_of(request)
-    if asked.date != date.today():
-        raise ApiError(409, f"the gateway's clock says {date.today()}; set it first")
-    monitor.context.date_confirmed_at_s = time.monotonic()
-    monitor.process.store.note("order", "", "date-confirmed", f"the date is {asked.date}")
-    return await _ordered(monitor, list(monitor.stations.values()))
-
-
-@routes.post("/api/v1/write-test")
-async def _test_writing(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, _Stations), monitor_of(request)
-    watches = [each for each in stations_named(monitor, asked.station) if each.station.driver]
-    try:
-        tests = asyncio.gather(*(watch.test_writing() for watch in watches))
-        checks = await asyncio.wait_for(tests, _TEST_WITHIN_S)
-    except TimeoutError:
-        raise ApiError(409, "the write test did not end; see the daemon's log") from None
-    results = zip(watches, checks, strict=True)
-    return json_reply({"stations": [{"id": w.station.id, **asdict(c)} for w, c in results]})
 
 
 @routes.post("/api/v1/restore")
@@ -163,39 +152,20 @@ async def _restore(request: web.Request) -> web.Response:
     return json_reply({})
 
 
-@routes.post("/api/v1/hold")
-async def _hold(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, HoldRequest), monitor_of(request)
-    watches = stations_named(monitor, asked.station)
-    for hold in (watch.memory.hold for watch in watches if asked.restore):
-        if hold.left_s and not hold.restores:
-            raise ApiError(409, f"a hold stands, and somebody may rely on it: {hold.reason}")
-    for watch in watches:
-        watch.memory.hold.begin(asked.duration_s, asked.reason, restore=asked.restore)
-    return await _ordered(monitor, watches)
+def _named(request: web.Request, asked: _Stations) -> list[str]:
+    return orders.stations_named(monitor_of(request).core, asked.station)
 
 
-@routes.post("/api/v1/hold/release")
-async def _release(request: web.Request) -> web.Response:
-    asked, monitor = await body_of(request, _Stations), monitor_of(request)
-    watches = stations_named(monitor, asked.station)
-    for watch in watches:
-        watch.memory.hold.end("released")
-    return await _ordered(monitor, watches)
+async def _give(
+    request: web.Request, names: Sequence[str], order: events.Request, **told: object
+) -> web.Response:
+    monitor = monitor_of(request)
+    monitor.carry_out(orders.give(monitor.core, names, order, request[SENDER], read_clocks()))
+    return await _answer(monitor, names, **told)
 
 
-async def _ordered(monitor: SiteMonitor, watches: list[StationWatch]) -> web.Response:
-    for watch in watches:
-        watch.poll_soon()
-    await monitor.process.store.flush()
-    stations = [
-        {
-            "id": watch.station.id,
-            "hold": status.hold_status(watch),
-            "lockout": watch.memory.orders.lockout or None,
-            "polls": watch.memory.polled.polls,
-            "approved_dbm": watch.memory.orders.approved_dbm,
-        }
-        for watch in watches
-    ]
-    return json_reply({"stations": stations})
+async def _answer(monitor: SiteMonitor, names: Sequence[str], **told: object) -> web.Response:
+    """As things stood when it was taken, but only once the disk has it."""
+    stations = [status.order_status(monitor.core.view(name, read_clocks())) for name in names]
+    await monitor.flush()
+    return json_reply({**told, "saved": not monitor.store.is_failing, "stations": stations})

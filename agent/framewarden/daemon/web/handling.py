@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from pydantic_core import PydanticSerializationError, to_json
 
 from framewarden.daemon.site_monitor import SiteMonitor
-from framewarden.daemon.station.watch import StationWatch
+from framewarden.decide.control.orders import Sender
 from framewarden.model.base import Model
 from framewarden.model.problems import describe
 
@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 _SLICE_S = 0.002
 
+SENDER = web.RequestKey("sender", Sender)
 MONITOR = web.AppKey[Callable[[], SiteMonitor]]("monitor")
 
 
@@ -66,12 +67,3 @@ async def body_of(request: web.Request, model: type[M]) -> M:
     except ValidationError as error:
         keys, problem = describe(error)
         raise ApiError(400, f"{'.'.join(map(str, keys)) or 'body'}: {problem}") from None
-
-
-def stations_named(monitor: SiteMonitor, station: str | None) -> list[StationWatch]:
-    """None names them all."""
-    if station is None:
-        return list(monitor.stations.values())
-    if station not in monitor.stations:
-        raise ApiError(404, f"no station '{station}'; there are: {', '.join(monitor.stations)}")
-    return [monitor.stations[station]]

@@ -9,7 +9,7 @@ routes = web.RouteTableDef()
 
 @routes.get("/healthz")
 async def _health(request: web.Request) -> web.Response:
-    faults = monitor_of(request).faults
+    faults = monitor_of(request).loops.faults
     return web.Response(text=f"failing: {', '.join(faults)}\n", status=503) if faults else _ok()
 
 

@@ -11,12 +11,13 @@ from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from framewarden.daemon import verdict
-from framewarden.daemon.assessment import Picture
 from framewarden.daemon.catalogue import catalogue
 from framewarden.daemon.site_monitor import SiteMonitor
 from framewarden.daemon.web.handling import monitor_of, paced
 from framewarden.daemon.web.series import FAMILIES, Series, site_series, station_series
-from framewarden.decide.interference.assessor import StationInterference
+from framewarden.decide.interference.assessor import Interference, StationInterference
+from framewarden.exchange.clock import read_clocks
+from framewarden.model.on_air import Neighbour
 from framewarden.model.station import StationKey
 from framewarden.radio.fleet import station_of
 
@@ -53,10 +54,12 @@ _du_texts = WeakKeyDictionary[StationInterference, bytes]()
 @routes.get("/metrics")
 async def _metrics(request: web.Request) -> web.Response:
     monitor = monitor_of(request)
-    allowed, picture = budget(len(monitor.stations)), monitor.assessment.picture
-    snapshot = next(iter(picture.interference.stations.values()))
+    allowed, rights = budget(len(monitor.core.stations)), monitor.core.rights
+    snapshot = next(iter(rights.interference.stations.values()))
     if snapshot not in _du_texts:
-        _du_texts[snapshot] = await _text(_du_series(picture, allowed.neighbours))
+        _du_texts[snapshot] = await _text(
+            _du_series(rights.interference, rights.neighbours, allowed.neighbours)
+        )
     rest = await _text(_live_series(monitor, zeros=allowed.zeros))
     body = _du_texts[snapshot] + rest + generate_latest(_process)
     return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
@@ -67,13 +70,14 @@ def _live_series(monitor: SiteMonitor, *, zeros: bool) -> Iterator[Series]:
     everything = list(shared)
     yield from site_series(monitor)
     yield from _standing("", shared, catalogue().names("site"))
-    for name, watch in monitor.stations.items():
-        own = verdict.station_reasons(monitor, watch)
+    for view in monitor.core.views(read_clocks()):
+        name = view.station.id
+        own = verdict.station_reasons(monitor, view)
         everything += own
-        known = zeros and watch.has_polled  # before its first poll, no alarm is ruled out
+        known = zeros and view.has_polled  # before its first poll, no alarm is ruled out
         yield from _standing(name, own, catalogue().names("station") if known else ())
         yield "station_verdict_level", {"station": name}, _level([*shared, *own])
-        yield from station_series(monitor, watch)
+        yield from station_series(monitor, view)
     yield "verdict_level", {}, _level(everything)
 
 
@@ -89,9 +93,11 @@ def _standing(
         yield f"{label}_active", {"station": station, label: name}, value
 
 
-def _du_series(picture: Picture, named: int) -> Iterator[Series]:
-    owners = Counter(station_of(neighbour).id for neighbour in picture.neighbours)
-    for name, interference in picture.interference.stations.items():
+def _du_series(
+    assessed: Interference, neighbours: Sequence[Neighbour], named: int
+) -> Iterator[Series]:
+    owners = Counter(station_of(neighbour).id for neighbour in neighbours)
+    for name, interference in assessed.stations.items():
         ours = {"station": name}
         yield "violated_paths", ours, interference.violation_count
         yield "lowest_margin_db", ours, interference.lowest_margin_db

@@ -8,6 +8,7 @@ import numpy as np
 
 from framewarden.daemon.site_monitor import SiteMonitor
 from framewarden.daemon.web.handling import Breaks
+from framewarden.decide.control.state import StationView
 from framewarden.decide.interference.assessor import Path, StationInterference
 from framewarden.model.antenna import SectorPattern
 from framewarden.model.frame import LteFrame, NrFrame
@@ -39,15 +40,16 @@ class Drawing(NamedTuple):
 _drawings = WeakKeyDictionary[StationInterference, Drawing]()
 
 
-async def drawing_of(monitor: SiteMonitor, station: str) -> Drawing:
+async def drawing_of(monitor: SiteMonitor, view: StationView) -> Drawing:
     """Drawing pauses, and a cut may come meanwhile. Then it is drawn again, but not for ever."""
+    interference = view.interference
     for _ in range(_ATTEMPTS):
-        picture = monitor.assessment.picture
-        interference = picture.interference.stations[station]
+        rights = monitor.core.rights
+        interference = rights.interference.stations.get(view.station.id, interference)
         if interference not in _drawings:
             rules = monitor.site.rulebook.frames
-            _drawings[interference] = await _draw(interference, picture.neighbours, rules)
-        if monitor.assessment.picture is picture:
+            _drawings[interference] = await _draw(interference, rights.neighbours, rules)
+        if monitor.core.rights.interference.stations.get(view.station.id) in (interference, None):
             break
     return _drawings[interference]
 

@@ -6,24 +6,28 @@ from typing import Any
 from aiohttp import web
 from pydantic import Field
 
+from framewarden.core import orders
 from framewarden.daemon.site_monitor import SiteMonitor
-from framewarden.daemon.station.watch import StationWatch
+from framewarden.daemon.web.control import new_id
 from framewarden.daemon.web.handling import (
-    ApiError,
+    SENDER,
     M,
     body_of,
     json_reply,
     monitor_of,
-    stations_named,
 )
+from framewarden.decide.control import events
+from framewarden.decide.control.orders import Sender
+from framewarden.decide.control.state import StationState
 from framewarden.decide.relocation.move import STEPS, TITLES, Move
-from framewarden.model.base import Model, Name, suggest
-from framewarden.model.errors import InputError
-from framewarden.model.relocation import AgreedSite, Bearing
+from framewarden.exchange.clock import read_clocks
+from framewarden.model.base import Model, Name
+from framewarden.model.relocation import Bearing
+from framewarden.model.site import LocalStation
 from framewarden.model.site_agreement import Answer, PaperConsent, Proposal, SiteAgreement
 
 Json = dict[str, Any]
-Command = Callable[[SiteMonitor, M], Awaitable[Json]]
+Command = Callable[[SiteMonitor, M, Sender], Awaitable[Json]]
 
 routes = web.RouteTableDef()
 
@@ -50,18 +54,18 @@ class _Propose(Model):
     papers: list[PaperConsent] = Field(default_factory=list)
 
 
-def relocation_status(watch: StationWatch) -> Json:
-    place = watch.place
+def relocation_status(state: StationState) -> Json:
+    place = state.place
     placement, move = place.placement, place.record.move
     return {
         "site": placement.site.name if placement.site else None,
         "agreed": placement.problem is None,
-        "position": (place.record.confirmed or place.written.position).model_dump(),
+        "position": (place.record.confirmed or place.settings.written.position).model_dump(),
         "measured": place.measured,
         "source": place.fix.source if place.fix else None,
         "problems": [*filter(None, [placement.problem]), *(each.text for each in place.breaches)],
         "sites": [site.model_dump(mode="json") for site in place.sites],
-        "move": move and _move_status(move, watch.moves.waiting_for),
+        "move": move and _move_status(move, state.move_waits_for),
     }
 
 
@@ -97,17 +101,17 @@ def _agreement_status(agreement: SiteAgreement) -> Json:
     }
 
 
-def _station_status(monitor: SiteMonitor, watch: StationWatch) -> Json:
-    agreements = monitor.negotiator.filed.of(watch.station)
-    proposals = [_agreement_status(each) for each in agreements]
-    return {"id": watch.station.id, **relocation_status(watch), "proposals": proposals}
+def _station_status(monitor: SiteMonitor, name: str) -> Json:
+    state = monitor.core.stations[name]
+    proposals = [_agreement_status(each) for each in monitor.core.agreements.of(state.station)]
+    inhibits = [each.as_json() for each in state.inhibits]
+    return {"id": name, **relocation_status(state), "proposals": proposals, "inhibits": inhibits}
 
 
 @routes.get("/api/v1/relocation")
 async def _status(request: web.Request) -> web.Response:
     monitor = monitor_of(request)
-    stations = [_station_status(monitor, watch) for watch in monitor.stations.values()]
-    return json_reply({"stations": stations})
+    return json_reply({"stations": [_station_status(monitor, n) for n in monitor.core.stations]})
 
 
 @routes.get("/api/v1/relocation/offers")
@@ -133,13 +137,8 @@ def _command(name: str, model: type[M]) -> Callable[[Command[M]], Command[M]]:
         @routes.post(f"/api/v1/relocation/{name}")
         async def handle(request: web.Request) -> web.Response:
             asked, monitor = await body_of(request, model), monitor_of(request)
-            try:
-                reply = await command(monitor, asked)
-            except InputError as error:
-                raise ApiError(409, str(error)) from None
-            for watch in monitor.stations.values():
-                watch.poll_soon()
-            await monitor.process.store.flush()
+            reply = await command(monitor, asked, request[SENDER])
+            await monitor.flush()
             return json_reply(reply)
 
         return command
@@ -148,72 +147,59 @@ def _command(name: str, model: type[M]) -> Callable[[Command[M]], Command[M]]:
 
 
 @_command("propose", _Propose)
-async def _propose(monitor: SiteMonitor, asked: _Propose) -> Json:
-    (watch,) = stations_named(monitor, asked.proposal.station.id)
-    if asked.proposal.station.key != watch.station.key:
-        raise InputError(f"the daemon has {watch.station.id} under {watch.station.operator}")
-    agreement = await monitor.negotiator.propose(watch.station, asked.proposal, asked.papers)
+async def _propose(monitor: SiteMonitor, asked: _Propose, _: Sender) -> Json:
+    station = _station(monitor, asked.proposal.station.id)
+    agreement = await monitor.negotiator.propose(station, asked.proposal, asked.papers)
     return _agreement_status(agreement)
 
 
 @_command("record", _Record)
-async def _record(monitor: SiteMonitor, asked: _Record) -> Json:
-    (watch,) = stations_named(monitor, asked.station)
-    return _agreement_status(
-        await monitor.negotiator.record(watch.station, asked.name, asked.papers)
-    )
+async def _record(monitor: SiteMonitor, asked: _Record, _: Sender) -> Json:
+    station = _station(monitor, asked.station)
+    return _agreement_status(await monitor.negotiator.record(station, asked.name, asked.papers))
 
 
 @_command("withdraw", _NamedSite)
-async def _withdraw(monitor: SiteMonitor, asked: _NamedSite) -> Json:
-    (watch,) = stations_named(monitor, asked.station)
-    monitor.negotiator.agreement(watch.station, asked.name)
-    in_use = (watch.place.placement.site, watch.moves.move and watch.moves.move.site)
-    if any(site and site.name == asked.name for site in in_use):
-        raise InputError(f"{asked.station} is at '{asked.name}' or on its way there; move it first")
-    return _agreement_status(await monitor.negotiator.withdraw(watch.station, asked.name))
+async def _withdraw(monitor: SiteMonitor, asked: _NamedSite, _: Sender) -> Json:
+    station = _station(monitor, asked.station)
+    monitor.negotiator.agreement(station, asked.name)
+    orders.check_unused(monitor.core, station.id, asked.name)
+    return _agreement_status(await monitor.negotiator.withdraw(station, asked.name))
 
 
 @_command("answer", Answer)
-async def _answer(monitor: SiteMonitor, answer: Answer) -> Json:
+async def _answer(monitor: SiteMonitor, answer: Answer, _: Sender) -> Json:
     await monitor.negotiator.answer(answer)
     return answer.model_dump() | {"broker_connected": monitor.exchange.connected}
 
 
 @_command("start", _Start)
-async def _start(monitor: SiteMonitor, asked: _Start) -> Json:
-    (watch,) = stations_named(monitor, asked.station)
-    site = _destination(monitor, watch, asked.name)
-    if site not in watch.place.sites:
-        watch.moves.plan(site, watch.observed, asked.height_m, asked.azimuth_deg)  # may refuse
-        await monitor.negotiator.adopt(watch.station, site.name)
-    watch.moves.begin(watch.moves.plan(site, watch.observed, asked.height_m, asked.azimuth_deg))
-    watch.memory.orders.move_begun()
-    return _station_status(monitor, watch)
-
-
-def _destination(monitor: SiteMonitor, watch: StationWatch, name: str) -> AgreedSite:
-    sites = {site.name: site for site in watch.place.sites}
-    proposed = {each.site.name: each for each in monitor.negotiator.filed.of(watch.station)}
-    if name in sites:
-        return sites[name]
-    if name not in proposed:
-        hint = suggest(name, list(sites | proposed))
-        raise InputError(f"{watch.station.id} has no agreed site '{name}'; {hint}")
-    if awaited := proposed[name].awaited:
-        raise InputError(f"'{name}' is not agreed: it lacks the consent of {', '.join(awaited)}")
-    return proposed[name].site
+async def _start(monitor: SiteMonitor, asked: _Start, sender: Sender) -> Json:
+    station, filed = _station(monitor, asked.station), monitor.core.agreements
+    site = filed.destination(station, asked.name)
+    move = events.StartMove(new_id(), site, asked.height_m, asked.azimuth_deg)
+    if site not in filed.sites_of(station):
+        orders.check_move(monitor.core, station.id, move, sender, read_clocks())
+        await monitor.negotiator.adopt(station, site.name)
+    return _give(monitor, station.id, move, sender)
 
 
 @_command("cancel", _Station)
-async def _cancel(monitor: SiteMonitor, asked: _Station) -> Json:
-    (watch,) = stations_named(monitor, asked.station)
-    watch.moves.cancel()
-    return _station_status(monitor, watch)
+async def _cancel(monitor: SiteMonitor, asked: _Station, sender: Sender) -> Json:
+    return _give(monitor, asked.station, events.CancelMove(), sender)
 
 
 @_command("confirm", _Station)
-async def _confirm(monitor: SiteMonitor, asked: _Station) -> Json:
-    (watch,) = stations_named(monitor, asked.station)
-    watch.moves.vouch()
-    return _station_status(monitor, watch)
+async def _confirm(monitor: SiteMonitor, asked: _Station, sender: Sender) -> Json:
+    return _give(monitor, asked.station, events.Vouch(), sender)
+
+
+def _station(monitor: SiteMonitor, name: str) -> LocalStation:
+    orders.stations_named(monitor.core, name)
+    return monitor.core.stations[name].station
+
+
+def _give(monitor: SiteMonitor, name: str, order: events.Request, sender: Sender) -> Json:
+    names = orders.stations_named(monitor.core, name)
+    monitor.carry_out(orders.give(monitor.core, names, order, sender, read_clocks()))
+    return _station_status(monitor, name)

@@ -6,9 +6,9 @@ from typing import get_args
 from framewarden import __version__
 from framewarden.daemon import verdict
 from framewarden.daemon.site_monitor import SiteMonitor
-from framewarden.daemon.station.watch import StationWatch
 from framewarden.daemon.web.air import air_series
 from framewarden.daemon.web.status import first_collision
+from framewarden.decide.control.state import StationView
 from framewarden.model.reading import SyncState
 from framewarden.model.units import NS_PER_S
 
@@ -76,7 +76,7 @@ def site_series(monitor: SiteMonitor) -> Iterator[Series]:
     yield "ready", {}, not monitor.waiting_for
     yield "enforcing", {}, site.mode == "enforce"
     yield "neighbours", {}, len(exchange.neighbours())
-    for station, alarm in list(monitor.process.board.acknowledgements.given):
+    for station, alarm in list(monitor.board.acknowledgements.given):
         yield "alarm_acknowledged", {"station": station, "alarm": alarm}, 1
     if protocol := exchange.protocol:
         yield "mqtt_connected", {}, exchange.connected
@@ -84,43 +84,44 @@ def site_series(monitor: SiteMonitor) -> Iterator[Series]:
         for reason, count in list(protocol.dropped.items()):
             yield "mqtt_dropped_total", {"reason": reason}, count
     yield from air_series(monitor)
-    for name, polled in monitor.clocks.items():
-        clock, sample = {"clock": name}, None if polled.error else polled.value
+    for name, runner in monitor.clocks.items():
+        clock, polled, sample = {"clock": name}, runner.polls, runner.polls.present
         yield "clock_locked", clock, sample.state == "locked" if sample else None
         yield "clock_polls_total", clock, polled.polls
         yield "clock_poll_failures_total", clock, polled.failures
-        yield "clock_polls_missed_total", clock, polled.missed
+        yield "clock_polls_missed_total", clock, runner.pace.missed
 
 
-def station_series(monitor: SiteMonitor, watch: StationWatch) -> list[Series]:
+def station_series(monitor: SiteMonitor, view: StationView) -> list[Series]:
     """A list, so that all its values are of one moment."""
-    ours, memory, polled = {"station": watch.station.id}, watch.memory, watch.memory.polled
+    ours, polled = {"station": view.station.id}, view.polls
+    runner = monitor.runners.get(view.station.id)
     values: dict[str, float | None] = {
-        "power_cap_dbm": watch.cap_dbm,
-        "licensed_power_dbm": watch.station.carrier.power_dbm,
-        "hold_left_seconds": memory.hold.left_s,
-        "timing_tolerance_seconds": watch.tolerance_ns / NS_PER_S,
+        "power_cap_dbm": view.cap_dbm,
+        "licensed_power_dbm": view.station.carrier.power_dbm,
+        "hold_left_seconds": view.hold_left_s,
+        "timing_tolerance_seconds": view.tolerance_ns / NS_PER_S,
     }
     series: list[Series] = []
-    stale = verdict.is_stale(monitor, watch)
-    if not (stale or verdict.is_unseen(watch)):
-        values |= {"tx_power_dbm": watch.observed.power_dbm, "rf_on": watch.observed.rf_on}
-        for value, source in verdict.sources(watch).items():
+    stale = verdict.is_stale(monitor, view)
+    if not (stale or verdict.is_unseen(view)):
+        values |= {"tx_power_dbm": view.observed.power_dbm, "rf_on": view.observed.rf_on}
+        for value, source in verdict.sources(view).items():
             measured = None if source == "assumed" else source == "measured"
             series.append(("value_measured", ours | {"value": value}, measured))
-    if watch.station.driver:
+    if view.station.driver:
         values |= {
             "station_up": not (stale or polled.unreachable) if polled.polls else None,
-            "reading_age_seconds": polled.age_s,
+            "reading_age_seconds": view.reading_age_s,
             "polls_total": polled.polls,
             "poll_failures_total": polled.failures,
-            "polls_missed_total": polled.missed,
+            "polls_missed_total": runner.pace.missed if runner else None,
         }
-        for outcome, count in memory.actuator.writes.items():
+        for outcome, count in view.writes.items():
             series.append(("writes_total", ours | {"outcome": outcome}, count))
     # While a poll hangs, the timing verdict is as old as the reading.
-    if (timing := watch.timing) and not (stale and timing.verdict == "within"):
-        first = first_collision(watch)
+    if (timing := view.timing) and not (stale and timing.verdict == "within"):
+        first = first_collision(view)
         values |= {
             "timing_within": None if timing.verdict == "unknown" else timing.verdict == "within",
             "timing_offset_seconds": _seconds(timing.offset_ns),

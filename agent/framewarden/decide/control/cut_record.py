@@ -9,9 +9,7 @@ from framewarden.model.base import Model
 from framewarden.model.reading import CellsOn, PowerSteps, Reading
 from framewarden.model.station import StationKey
 
-ActionKind = Literal["cut", "restore", "rf-off", "rf-on"]
-
-CUSTODY_ROW = "custody/"  # and the station's id
+ActionKind = Literal["cut", "restore", "rf-off", "rf-on", "rewrite"]  # the last: a write test
 
 _MAX_UNCONFIRMED = 8
 _MAX_READ_BACK_ERROR_DB = 0.2
@@ -36,8 +34,9 @@ class Action(Model):
 
 
 class CutRecord(Model):
-    """Journalled before every write, so that a crash forgets nothing."""
+    """Saved before every write, so that a crash forgets nothing."""
 
+    version: Literal[1] = 1
     original_dbm: float | None = None  # the operator's setting, while ours stands in its place
     seen_dbm: float | None = None  # the last power that we could account for
     switched_off: bool = False  # by us
@@ -59,109 +58,109 @@ def same_power(a_dbm: float | None, b_dbm: float | None, steps: PowerSteps | Non
     return abs(a_dbm - b_dbm) <= min(0.45 * step_db, _MAX_READ_BACK_ERROR_DB)
 
 
-def intend(custody: CutRecord, action: Action, reading: Reading) -> CutRecord:
-    earlier = tuple(other for other in custody.unconfirmed if other != action)
+def intend(cut: CutRecord, action: Action, reading: Reading) -> CutRecord:
+    earlier = tuple(other for other in cut.unconfirmed if other != action)
     changes: dict[str, object] = {"unconfirmed": (*earlier, action)[-_MAX_UNCONFIRMED:]}
     if action.kind in ("cut", "rf-off"):
-        changes["reported"] = tuple(sorted({*custody.reported, *_reported(reading)}))
+        changes["reported"] = tuple(sorted({*cut.reported, *_reported(reading)}))
     # Some devices go off by losing their power setting, so that is remembered too.
-    if action.kind in ("cut", "rf-off") and custody.original_dbm is None:
+    if action.kind in ("cut", "rf-off") and cut.original_dbm is None:
         changes |= {"original_dbm": reading.power_dbm, "seen_dbm": reading.power_dbm}
     # Unless we saw it on, it may be its operator who has it off.
     if action.kind == "rf-off" and (reading.rf_on or reading.controls.refuses_needless_stop):
-        earlier_cells = custody.cells_on if custody.switched_off else {}
+        earlier_cells = cut.cells_on if cut.switched_off else {}
         changes |= {"switched_off": True, "cells_on": earlier_cells | reading.cells_on}
     if action.kind == "rf-on" and reading.power_dbm is None:
         changes["seen_dbm"] = None  # whatever it comes back at is our doing
-    return custody.model_copy(update=changes)
+    return cut.model_copy(update=changes)
 
 
-def caused_by(custody: CutRecord, neighbour: StationKey | None) -> CutRecord:
-    if neighbour is None or neighbour in custody.cut_for or not custody.is_cut:
-        return custody
-    return custody.model_copy(update={"cut_for": (*custody.cut_for, neighbour)[-_MAX_CAUSES:]})
+def caused_by(cut: CutRecord, neighbour: StationKey | None) -> CutRecord:
+    if neighbour is None or neighbour in cut.cut_for or not cut.is_cut:
+        return cut
+    return cut.model_copy(update={"cut_for": (*cut.cut_for, neighbour)[-_MAX_CAUSES:]})
 
 
-def not_for(custody: CutRecord, neighbour: StationKey) -> CutRecord:
-    left = tuple(key for key in custody.cut_for if key != neighbour)
-    return custody.model_copy(update={"cut_for": left})
+def not_for(cut: CutRecord, neighbour: StationKey) -> CutRecord:
+    left = tuple(key for key in cut.cut_for if key != neighbour)
+    return cut.model_copy(update={"cut_for": left})
 
 
-def abandon(custody: CutRecord, action: Action) -> CutRecord:
+def abandon(cut: CutRecord, action: Action) -> CutRecord:
     """Forgets a write, so that the same change made later by a person is not taken for ours."""
-    if action not in custody.unconfirmed:
-        return custody
-    left = tuple(other for other in custody.unconfirmed if other != action)
-    switched_off = custody.switched_off and (custody.seen_off or action.kind != "rf-off")
-    return custody.model_copy(update={"unconfirmed": left, "switched_off": switched_off})
+    if action not in cut.unconfirmed:
+        return cut
+    left = tuple(other for other in cut.unconfirmed if other != action)
+    switched_off = cut.switched_off and (cut.seen_off or action.kind != "rf-off")
+    return cut.model_copy(update={"unconfirmed": left, "switched_off": switched_off})
 
 
-def read_back(custody: CutRecord, reading: Reading) -> tuple[CutRecord, Action | None]:
+def read_back(cut: CutRecord, reading: Reading) -> tuple[CutRecord, Action | None]:
     """Finds the newest of our writes that the reading shows."""
-    for index, action in reversed(list(enumerate(custody.unconfirmed))):
+    for index, action in reversed(list(enumerate(cut.unconfirmed))):
         if not action.shows_in(reading):
             continue
         is_power = action.power_dbm is not None
         left = tuple(
             other
-            for position, other in enumerate(custody.unconfirmed)
+            for position, other in enumerate(cut.unconfirmed)
             if position > index or (other.power_dbm is not None) != is_power
         )
         changes: dict[str, object] = {"unconfirmed": left}
-        if is_power or (custody.seen_dbm is None and custody.original_dbm is not None):
+        if is_power or (cut.seen_dbm is None and cut.original_dbm is not None):
             changes["seen_dbm"] = reading.power_dbm
         if action.kind == "rf-on" and not any(other.kind == "rf-off" for other in left):
             changes |= {"switched_off": False, "seen_off": False}
         if action.kind == "rf-off":
-            changes["seen_off"] = custody.switched_off
-        return custody.model_copy(update=changes), action
-    return custody, None
+            changes["seen_off"] = cut.switched_off
+        return cut.model_copy(update=changes), action
+    return cut, None
 
 
-def follow_write(custody: CutRecord, reading: Reading) -> CutRecord:
+def follow_write(cut: CutRecord, reading: Reading) -> CutRecord:
     """For just after a write: a device may round it, clamp it, or take it in stages."""
-    asked = [action.power_dbm for action in custody.unconfirmed if action.power_dbm is not None]
-    seen_dbm, power_dbm = custody.seen_dbm, reading.power_dbm
+    asked = [action.power_dbm for action in cut.unconfirmed if action.power_dbm is not None]
+    seen_dbm, power_dbm = cut.seen_dbm, reading.power_dbm
     if not asked or seen_dbm is None or power_dbm is None:
-        return custody
+        return cut
     farthest_dbm = asked[-1] + math.copysign(_COARSEST_STEP_DB, asked[-1] - seen_dbm)
     on_the_way = min(seen_dbm, farthest_dbm) <= power_dbm <= max(seen_dbm, farthest_dbm)
-    if on_the_way and _power_is_foreign(custody, reading):
-        return custody.model_copy(update={"seen_dbm": power_dbm})
-    return custody
+    if on_the_way and _power_is_foreign(cut, reading):
+        return cut.model_copy(update={"seen_dbm": power_dbm})
+    return cut
 
 
-def without_placeholder(custody: CutRecord, reading: Reading) -> Reading:
+def without_placeholder(cut: CutRecord, reading: Reading) -> Reading:
     """A station that is booting may show RF off at 0 dBm, which is nobody's setting."""
     blank = reading.rf_on is False and reading.power_dbm == 0
-    ours = any(action.power_dbm == 0 for action in custody.unconfirmed)
-    if blank and not ours and not custody.switched_off and _power_is_foreign(custody, reading):
+    ours = any(action.power_dbm == 0 for action in cut.unconfirmed)
+    if blank and not ours and not cut.switched_off and _power_is_foreign(cut, reading):
         return reading.model_copy(update={"power_dbm": None})
     return reading
 
 
-def out_of_sight(custody: CutRecord, reading: Reading) -> list[str]:
+def out_of_sight(cut: CutRecord, reading: Reading) -> list[str]:
     """The site file fills a gap in a reading, so a fault that is no longer reported looks gone."""
     if reading.rf_on is False and not reading.problems:  # some say less while they are off
         return []
-    return sorted(set(custody.reported) - _reported(reading))
+    return sorted(set(cut.reported) - _reported(reading))
 
 
-def changed_by_others(custody: CutRecord, reading: Reading) -> bool:
-    return _power_is_foreign(custody, reading) or _rf_is_foreign(custody, reading)
+def changed_by_others(cut: CutRecord, reading: Reading) -> bool:
+    return _power_is_foreign(cut, reading) or _rf_is_foreign(cut, reading)
 
 
-def accept_change(custody: CutRecord, reading: Reading) -> CutRecord:
+def accept_change(cut: CutRecord, reading: Reading) -> CutRecord:
     """Takes a change by a person or a reboot as the operator's wish."""
     changes: dict[str, object] = {}
-    if _power_is_foreign(custody, reading):
-        assert custody.original_dbm is not None and reading.power_dbm is not None
+    if _power_is_foreign(cut, reading):
+        assert cut.original_dbm is not None and reading.power_dbm is not None
         # A reboot looks like a person, and its default may be above what the operator chose.
-        original_dbm = min(custody.original_dbm, reading.power_dbm)
+        original_dbm = min(cut.original_dbm, reading.power_dbm)
         changes |= {"original_dbm": original_dbm, "seen_dbm": reading.power_dbm}
-    if _rf_is_foreign(custody, reading):
+    if _rf_is_foreign(cut, reading):
         changes |= {"switched_off": False, "seen_off": False}
-    return custody.model_copy(update=changes)
+    return cut.model_copy(update=changes)
 
 
 def adopted_dbm(before: CutRecord, after: CutRecord, reading: Reading) -> float | None:
@@ -174,20 +173,20 @@ def adopted_dbm(before: CutRecord, after: CutRecord, reading: Reading) -> float 
     return reading.power_dbm if reading.power_dbm < before.original_dbm else None
 
 
-def release_if_restored(custody: CutRecord, reading: Reading, licensed_dbm: float) -> CutRecord:
-    if not custody.is_cut and (custody.reported or custody.cells_on or custody.cut_for):
-        return CutRecord(unconfirmed=custody.unconfirmed)
-    if custody.original_dbm is None or custody.seen_dbm is None or custody.switched_off:
-        return custody
-    if any(action.power_dbm is not None for action in custody.unconfirmed):
-        return custody
+def release_if_restored(cut: CutRecord, reading: Reading, licensed_dbm: float) -> CutRecord:
+    if not cut.is_cut and (cut.reported or cut.cells_on or cut.cut_for):
+        return CutRecord(unconfirmed=cut.unconfirmed)
+    if cut.original_dbm is None or cut.seen_dbm is None or cut.switched_off:
+        return cut
+    if any(action.power_dbm is not None for action in cut.unconfirmed):
+        return cut
     steps = reading.controls.power
-    home_dbm = steps.floor_dbm(min(custody.original_dbm, licensed_dbm)) if steps else None
+    home_dbm = steps.floor_dbm(min(cut.original_dbm, licensed_dbm)) if steps else None
     if home_dbm is None:
-        home_dbm = custody.original_dbm
-    if custody.seen_dbm > home_dbm or same_power(custody.seen_dbm, home_dbm, steps):
-        return CutRecord(unconfirmed=custody.unconfirmed)
-    return custody
+        home_dbm = cut.original_dbm
+    if cut.seen_dbm > home_dbm or same_power(cut.seen_dbm, home_dbm, steps):
+        return CutRecord(unconfirmed=cut.unconfirmed)
+    return cut
 
 
 def _reported(reading: Reading) -> set[str]:
@@ -203,14 +202,14 @@ def _reported(reading: Reading) -> set[str]:
     return {name for name, value in values.items() if value is not None}
 
 
-def _power_is_foreign(custody: CutRecord, reading: Reading) -> bool:
-    if custody.original_dbm is None or reading.power_dbm is None:
+def _power_is_foreign(cut: CutRecord, reading: Reading) -> bool:
+    if cut.original_dbm is None or reading.power_dbm is None:
         return False
-    return not same_power(reading.power_dbm, custody.seen_dbm, reading.controls.power)
+    return not same_power(reading.power_dbm, cut.seen_dbm, reading.controls.power)
 
 
-def _rf_is_foreign(custody: CutRecord, reading: Reading) -> bool:
-    awaited = any(action.kind == "rf-off" for action in custody.unconfirmed)
+def _rf_is_foreign(cut: CutRecord, reading: Reading) -> bool:
+    awaited = any(action.kind == "rf-off" for action in cut.unconfirmed)
     # A station whose stop ends its process runs again if it answers at all.
-    restarted = reading.rf_on is None and custody.seen_off and not reading.controls.can_switch_on
-    return custody.switched_off and (reading.rf_on is True or restarted) and not awaited
+    restarted = reading.rf_on is None and cut.seen_off and not reading.controls.can_switch_on
+    return cut.switched_off and (reading.rf_on is True or restarted) and not awaited

@@ -10,9 +10,9 @@ from framewarden.decide.control.cut_record import Action, CutRecord, same_power
 from framewarden.decide.control.situation import (
     NOISE_DB,
     Decision,
+    EnforcementState,
     Situation,
-    State,
-    as_ordered,
+    is_over,
     is_too_deep,
     present_dbm,
 )
@@ -27,8 +27,7 @@ _RF_OFF = Action(kind="rf-off")
 _UNCONFIRMED_LIFE_S = 900
 
 
-def step(state: State, situation: Situation, settings: EnforcementSettings) -> Decision:
-    situation, settings = as_ordered(situation, settings)
+def step(state: EnforcementState, situation: Situation, settings: EnforcementSettings) -> Decision:
     reading = situation.reading
     if reading is None:
         if not _waited(state, situation, settings.rest_s):
@@ -37,66 +36,66 @@ def step(state: State, situation: Situation, settings: EnforcementSettings) -> D
         if need:  # so that the first reading to come is acted on
             state = _convinced(state, settings)
         failure = None
-        if need and situation.mode == "enforce":
+        if need and situation.enforcing:
             failure = f"{need}, but the station cannot be read or written"
         return Decision(_unhealthy(state), failure=failure, unsettled=bool(failure), unseen=True)
-    reading = cut_record.without_placeholder(state.custody, reading)
+    reading = cut_record.without_placeholder(state.cut, reading)
     state = _after_silence(state, reading, situation, settings)
-    before, confirmed = state.custody, None
+    before, confirmed = state.cut, None
     if situation.polled:
         state, confirmed = _account_for(state, reading, situation, settings)
     if _in_breach(reading, situation):
         decision = _protect(_unhealthy(state), reading, situation, settings)
     else:
         decision = _relax(state, reading, situation, settings)
-    custody = cut_record.caused_by(decision.state.custody, situation.cause)
-    decision = replace(decision, state=replace(decision.state, custody=custody))
+    cut = cut_record.caused_by(decision.state.cut, situation.cause)
+    decision = replace(decision, state=replace(decision.state, cut=cut))
     failure = decision.failure or _contested(decision.state, situation, settings)
-    adopted_dbm = cut_record.adopted_dbm(before, decision.state.custody, reading)
+    adopted_dbm = cut_record.adopted_dbm(before, decision.state.cut, reading)
     return replace(decision, confirmed=confirmed, failure=failure, adopted_dbm=adopted_dbm)
 
 
-def stop_trying(state: State, settings: EnforcementSettings) -> State:
+def stop_trying(state: EnforcementState, settings: EnforcementSettings) -> EnforcementState:
     """For a write that needs a reboot: sending it again would not help."""
     return replace(state, attempts=max(state.attempts, settings.attempts))
 
 
-def refused(state: State, action: Action) -> State:
-    return replace(state, custody=cut_record.abandon(state.custody, action), just_wrote=False)
+def refused(state: EnforcementState, action: Action) -> EnforcementState:
+    return replace(state, cut=cut_record.abandon(state.cut, action), just_wrote=False)
 
 
 def _account_for(
-    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
-) -> tuple[State, Action | None]:
-    custody, confirmed = cut_record.read_back(state.custody, reading)
+    state: EnforcementState, reading: Reading, situation: Situation, settings: EnforcementSettings
+) -> tuple[EnforcementState, Action | None]:
+    cut, confirmed = cut_record.read_back(state.cut, reading)
     breaches = (*state.recent_breaches, _in_breach(reading, situation))[-DEBOUNCE_WINDOW_POLLS:]
     if confirmed and not breaches[-1]:
         breaches = ()
     if confirmed and confirmed.kind == state.attempted:
         state = replace(state, attempted=None, attempts=0)
     if state.just_wrote or (state.attempts and not _used_up(state, situation, settings)):
-        was_dbm, custody = custody.seen_dbm, cut_record.follow_write(custody, reading)
-        moved_db = abs((custody.seen_dbm or 0) - (was_dbm or 0))
+        was_dbm, cut = cut.seen_dbm, cut_record.follow_write(cut, reading)
+        moved_db = abs((cut.seen_dbm or 0) - (was_dbm or 0))
         if moved_db >= _PROGRESS_DB and state.attempted in ("cut", "restore"):
             state = replace(state, attempts=1)
-    if custody.unconfirmed and state.last_attempt_s is None:  # left by the last process
+    if cut.unconfirmed and state.last_attempt_s is None:  # left by the last process
         state = replace(state, last_attempt_s=situation.now_s)
-    if custody.unconfirmed and _waited(state, situation, _UNCONFIRMED_LIFE_S):
-        custody = custody.model_copy(update={"unconfirmed": ()})
-    foreign_polls = state.foreign_polls + 1 if cut_record.changed_by_others(custody, reading) else 0
+    if cut.unconfirmed and _waited(state, situation, _UNCONFIRMED_LIFE_S):
+        cut = cut.model_copy(update={"unconfirmed": ()})
+    foreign_polls = state.foreign_polls + 1 if cut_record.changed_by_others(cut, reading) else 0
     if foreign_polls >= settings.confirm_polls:
         state = _count_undoing(state, situation, settings) if breaches[-1] else state
-        custody, foreign_polls = cut_record.accept_change(custody, reading), 0
-    if not _over_cap(reading, situation) or custody.seen_dbm == custody.original_dbm:
-        custody = cut_record.release_if_restored(custody, reading, situation.licensed_dbm)
+        cut, foreign_polls = cut_record.accept_change(cut, reading), 0
+    if not _over_cap(reading, situation) or cut.seen_dbm == cut.original_dbm:
+        cut = cut_record.release_if_restored(cut, reading, situation.licensed_dbm)
     powerless = state.powerless_polls
     if reading.power_dbm is not None:
         powerless = 0
-    elif powerless is not None or custody.original_dbm is not None:
+    elif powerless is not None or cut.original_dbm is not None:
         powerless = (powerless or 0) + 1
     return replace(
         state,
-        custody=custody,
+        cut=cut,
         powerless_polls=powerless,
         recent_breaches=breaches,
         foreign_polls=foreign_polls,
@@ -105,51 +104,52 @@ def _account_for(
 
 
 def _after_silence(
-    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
-) -> State:
+    state: EnforcementState, reading: Reading, situation: Situation, settings: EnforcementSettings
+) -> EnforcementState:
     """A cut that is read back, and then lost to the reboot that it caused, has failed too."""
     if not state.fell_silent:
-        is_over = state.reboots and not (state.custody.is_cut or _in_breach(reading, situation))
-        return replace(state, reboots=0) if is_over else state
-    lost = _over_cap(reading, situation) and cut_record.changed_by_others(state.custody, reading)
+        has_ended = state.reboots and not (state.cut.is_cut or _in_breach(reading, situation))
+        return replace(state, reboots=0) if has_ended else state
+    lost = _over_cap(reading, situation) and cut_record.changed_by_others(state.cut, reading)
     # A stop is not read back where the station ends with it, and a supervisor may start it again.
-    lost |= state.attempted == "rf-off" and state.custody.switched_off and bool(reading.rf_on)
-    is_off = state.custody.switched_off and reading.rf_on is False
+    lost |= state.attempted == "rf-off" and state.cut.switched_off and bool(reading.rf_on)
+    is_off = state.cut.switched_off and reading.rf_on is False
     if is_off or not lost:
         return replace(state, fell_silent=False, reboots=state.reboots * is_off)
     state = replace(state, fell_silent=False, reboots=state.reboots + 1)
-    if state.custody.switched_off:  # it should be off, so another stop costs its users nothing
+    if state.cut.switched_off:  # it should be off, so another stop costs its users nothing
         return replace(state, attempted="rf-off", attempts=0)
     if not _writes_reboot_it(state, settings):
         return state
     return replace(state, attempted="cut", attempts=settings.attempts + 1)
 
 
-def _writes_reboot_it(state: State, settings: EnforcementSettings) -> bool:
+def _writes_reboot_it(state: EnforcementState, settings: EnforcementSettings) -> bool:
     return state.reboots >= max(2, settings.attempts)
 
 
-def _count_undoing(state: State, situation: Situation, settings: EnforcementSettings) -> State:
+def _count_undoing(
+    state: EnforcementState, situation: Situation, settings: EnforcementSettings
+) -> EnforcementState:
     earlier = state.undone if situation.now_s - state.undone_at_s < settings.rest_s else 0
     return replace(state, undone=earlier + 1, undone_at_s=situation.now_s)
 
 
-def _contested(state: State, situation: Situation, settings: EnforcementSettings) -> str | None:
+def _contested(
+    state: EnforcementState, situation: Situation, settings: EnforcementSettings
+) -> str | None:
     """Each cut is read back, and yet the neighbour is hit between them."""
-    rebooting = _writes_reboot_it(state, settings) and situation.mode == "enforce"
+    rebooting = _writes_reboot_it(state, settings) and situation.enforcing
     if rebooting and not _waited(state, situation, settings.rest_s):
         return f"a reboot after each write has undone the cut {state.reboots} times running"
     lately = situation.now_s - state.undone_at_s < settings.rest_s
-    if lately and state.undone >= max(2, settings.attempts) and situation.mode == "enforce":
+    if lately and state.undone >= max(2, settings.attempts) and situation.enforcing:
         return f"somebody or something has undone the cut {state.undone} times running"
     return None
 
 
 def _over_cap(reading: Reading, situation: Situation) -> bool:
-    steps, power_dbm = reading.controls.power, present_dbm(reading, situation)
-    if power_dbm <= situation.cap_dbm + NOISE_DB:
-        return False
-    return not (steps and same_power(power_dbm, steps.floor_dbm(situation.cap_dbm), steps))
+    return is_over(present_dbm(reading, situation), situation.cap_dbm, reading.controls.power)
 
 
 def _cut(reading: Reading, situation: Situation) -> Action | None:
@@ -168,20 +168,21 @@ def _in_breach(reading: Reading, situation: Situation) -> bool:
 
 
 def _protect(
-    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+    state: EnforcementState, reading: Reading, situation: Situation, settings: EnforcementSettings
 ) -> Decision:
     action, failure = _protection(state, reading, situation, settings)
     believed = sum(state.recent_breaches) >= settings.confirm_polls
-    if situation.news:
+    is_news = situation.news or situation.at_once
+    if is_news:
         state = _convinced(state, settings)
     missed = 0 < (state.powerless_polls or 0) <= _MISSED_READ_BACKS and not situation.must_be_off
-    if missed or not (believed or situation.news):
+    if missed or not (believed or is_news):
         return Decision(state, unsettled=True)
-    if situation.mode != "enforce":
+    if not situation.enforcing:
         return Decision(state, withheld=action)
     if action is None:
         return Decision(state, failure=failure)
-    if not situation.must_be_off and is_too_deep(state.custody, situation, settings):
+    if not situation.must_be_off and is_too_deep(state.cut, situation, settings):
         return Decision(state, awaits=action)
     decision = _attempt(state, action, reading, situation, settings)
     rf_off_failed = action.kind == "rf-off" and decision.failure and not decision.action
@@ -189,17 +190,17 @@ def _protect(
     # Each start is stopped, and is the less harmful meanwhile for being at its lowest.
     if action.kind == "rf-off" and comes_back and not _cut(reading, situation):
         rf_off_failed = True
-    if rf_off_failed and not state.fell_back and (cut := _next_best(reading, situation)):
-        state = replace(_intend(state, cut, reading), fell_back=True)
-        return replace(decision, state=state, action=cut)
+    if rf_off_failed and not state.fell_back and (lower := _next_best(reading, situation)):
+        state = replace(_intend(state, lower, reading), fell_back=True)
+        return replace(decision, state=state, action=lower)
     return replace(decision, failure=decision.failure or failure)
 
 
 def _next_best(reading: Reading, situation: Situation) -> Action | None:
     """For a station that is still on the air, though it should be off."""
     steps, power_dbm = reading.controls.power, reading.power_dbm
-    if not situation.must_be_off and (cut := _cut(reading, situation)):
-        return cut
+    if not situation.must_be_off and (lower := _cut(reading, situation)):
+        return lower
     if steps is None or power_dbm is None or power_dbm <= steps.min_dbm:
         return None
     lowest = Action(kind="cut", power_dbm=steps.min_dbm)
@@ -207,7 +208,7 @@ def _next_best(reading: Reading, situation: Situation) -> Action | None:
 
 
 def _protection(
-    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+    state: EnforcementState, reading: Reading, situation: Situation, settings: EnforcementSettings
 ) -> tuple[Action | None, str | None]:
     """The best write there is, and why it is not enough if it is not."""
     controls, steps = reading.controls, reading.controls.power
@@ -241,39 +242,42 @@ def _protection(
 
 
 def _relax(
-    state: State, reading: Reading, situation: Situation, settings: EnforcementSettings
+    state: EnforcementState, reading: Reading, situation: Situation, settings: EnforcementSettings
 ) -> Decision:
     if state.attempted in ("cut", "rf-off"):  # no longer needed
         state = replace(state, attempted=None, attempts=0)
-    if reading.rf_on and state.custody.unconfirmed:  # if it goes off now, that may be its operator
+    if reading.rf_on and state.cut.unconfirmed:  # if it goes off now, that may be its operator
         state = refused(state, _RF_OFF)
     if state.foreign_polls:
         return Decision(_unhealthy(state), unsettled=True)
-    if not situation.may_restore or not _relief(
-        state.custody, situation.cap_dbm, reading, situation, settings
-    ):
-        return Decision(_unhealthy(state), failure=_stranded(state.custody, reading, situation))
-    if missing := cut_record.out_of_sight(state.custody, reading):
-        failure = f"the cut stays, as the station no longer reports its {' or '.join(missing)}"
+    relief = _relief(state.cut, situation.cap_dbm, reading, situation, settings)
+    if relief and (missing := cut_record.out_of_sight(state.cut, reading)):
+        failure: str | None = (
+            f"the cut stays, as the station no longer reports its {' or '.join(missing)}"
+        )
+    else:
+        failure = _stranded(state.cut, reading, situation)
+    if not (relief and situation.may_restore):
         return Decision(_unhealthy(state), failure=failure)
     since_s, cap_dbm = state.healthy_since_s, state.healthy_cap_dbm
     if since_s is None or cap_dbm is None:
         since_s, cap_dbm = situation.now_s, situation.cap_dbm
     cap_dbm = min(cap_dbm, situation.cap_dbm)
-    action = _relief(state.custody, cap_dbm, reading, situation, settings)
+    action = _relief(state.cut, cap_dbm, reading, situation, settings)
     if action is None:  # we have risen as far as the last hold allowed: the rest needs its own
         since_s, cap_dbm = situation.now_s, situation.cap_dbm
     state = replace(state, healthy_since_s=since_s, healthy_cap_dbm=cap_dbm)
+    has_lasted = situation.ordered_back or situation.now_s - since_s >= settings.restore_after_s
     # Only straight after a poll: the operator may have changed something since the last one.
-    if not action or situation.now_s - since_s < settings.restore_after_s or not situation.polled:
+    if not (action and has_lasted and situation.polled):
         return Decision(state)
-    if situation.mode != "enforce" and situation.give_back_dbm is None:
+    if not (situation.enforcing or situation.ordered_back):
         return Decision(state, withheld=action)
     return _attempt(state, action, reading, situation, settings)
 
 
 def _relief(
-    custody: CutRecord,
+    cut: CutRecord,
     cap_dbm: float,
     reading: Reading,
     situation: Situation,
@@ -283,16 +287,12 @@ def _relief(
     if situation.must_be_off:
         return None
     steps, power_dbm = reading.controls.power, present_dbm(reading, situation)
-    if custody.switched_off and not situation.rf_may_come_on:
-        return None  # some stations come on when their power is set
-    if custody.switched_off and _stays_off(reading) and reading.controls.can_switch_on:
-        lowest_dbm = steps.min_dbm if steps else power_dbm
-        room_dbm = min(lowest_dbm + settings.hysteresis_db, situation.licensed_dbm)
-        if cap_dbm + NOISE_DB >= room_dbm and not _over_cap(reading, situation):
-            return Action(kind="rf-on")
-    if custody.original_dbm is None or steps is None or reading.power_dbm is None:
+    can_come_on = cut.switched_off and _stays_off(reading) and reading.controls.can_switch_on
+    if can_come_on and not _over_cap(reading, situation):
+        return Action(kind="rf-on")
+    if cut.original_dbm is None or steps is None or reading.power_dbm is None:
         return None
-    home_dbm = min(custody.original_dbm, situation.licensed_dbm)
+    home_dbm = min(cut.original_dbm, situation.licensed_dbm)
     target_dbm = steps.floor_dbm(min(home_dbm, cap_dbm))
     if target_dbm is None or target_dbm < power_dbm or same_power(target_dbm, power_dbm, steps):
         return None
@@ -308,7 +308,7 @@ def _stays_off(reading: Reading) -> bool:
 
 
 def _attempt(
-    state: State,
+    state: EnforcementState,
     action: Action,
     reading: Reading,
     situation: Situation,
@@ -333,32 +333,32 @@ def _attempt(
     return Decision(state, action=action, failure=failure)
 
 
-def _intend(state: State, action: Action, reading: Reading) -> State:
-    custody = state.custody
+def _intend(state: EnforcementState, action: Action, reading: Reading) -> EnforcementState:
+    cut = state.cut
     if state.foreign_polls:  # our write is about to hide the change
-        custody = cut_record.accept_change(custody, reading)
-    custody = cut_record.intend(custody, action, reading)
-    return replace(state, custody=custody, foreign_polls=0, just_wrote=True)
+        cut = cut_record.accept_change(cut, reading)
+    cut = cut_record.intend(cut, action, reading)
+    return replace(state, cut=cut, foreign_polls=0, just_wrote=True)
 
 
-def _used_up(state: State, situation: Situation, settings: EnforcementSettings) -> bool:
+def _used_up(state: EnforcementState, situation: Situation, settings: EnforcementSettings) -> bool:
     """The last of the quick attempts, too, has had its time to show."""
     if state.attempts == settings.attempts:
         return _waited(state, situation, settings.retry_after_s)
     return state.attempts > settings.attempts
 
 
-def _waited(state: State, situation: Situation, wait_s: float) -> bool:
+def _waited(state: EnforcementState, situation: Situation, wait_s: float) -> bool:
     return state.last_attempt_s is None or situation.now_s - state.last_attempt_s >= wait_s
 
 
-def _unhealthy(state: State) -> State:
+def _unhealthy(state: EnforcementState) -> EnforcementState:
     if state.healthy_since_s is None:
         return state
     return replace(state, healthy_since_s=None, healthy_cap_dbm=None)
 
 
-def _convinced(state: State, settings: EnforcementSettings) -> State:
+def _convinced(state: EnforcementState, settings: EnforcementSettings) -> EnforcementState:
     return replace(state, recent_breaches=(True,) * settings.confirm_polls)
 
 
@@ -371,8 +371,8 @@ def _need_unseen(situation: Situation) -> str | None:
     return None
 
 
-def _stranded(custody: CutRecord, reading: Reading, situation: Situation) -> str | None:
+def _stranded(cut: CutRecord, reading: Reading, situation: Situation) -> str | None:
     cause_gone = not situation.must_be_off and not _over_cap(reading, situation)
-    if custody.switched_off and cause_gone and not reading.controls.can_switch_on:
+    if cut.switched_off and cause_gone and not reading.controls.can_switch_on:
         return "the cause is gone, but RF cannot be switched on from here; start it by hand"
     return None

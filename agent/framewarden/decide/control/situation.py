@@ -1,40 +1,55 @@
-"""What the enforcement state machine is given, keeps and answers; and a person's orders to it."""
+"""What the enforcement state machine is given, keeps and answers."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from framewarden.decide.control.cut_record import Action, ActionKind, CutRecord
-from framewarden.model.base import Model
+from framewarden.decide.control.cut_record import Action, ActionKind, CutRecord, same_power
+from framewarden.decide.control.inhibits import Inhibit
+from framewarden.decide.control.orders import Order
 from framewarden.model.enforcement import EnforcementSettings
-from framewarden.model.reading import Reading
+from framewarden.model.reading import PowerSteps, Reading
 from framewarden.model.station import StationKey
 
 NOISE_DB = 1e-6
 
-_NO_CAP_DBM = 1000
 
+class Constraints(NamedTuple):
+    """All that binds a station at one moment."""
 
-class Situation(Model):
-    now_s: float  # monotonic
-    mode: Literal["observe", "enforce", "hold"]
+    mode: Literal["observe", "enforce"]
     cap_dbm: float
+    ceiling_dbm: float  # the licence and the agreed site
+    orders: tuple[Order, ...]
+    inhibits: tuple[Inhibit, ...]
+    moving: str | None  # the id of a move that is under way
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mandate:
+    """What the interlock makes of them."""
+
+    cap_dbm: float
+    enforcing: bool  # False: it only says what it would do
+    must_be_off: str | None  # why, where no power is low enough
+    at_once: bool  # a person's order needs no second reading
+    may_restore: bool
+    ordered_back: bool  # by a person: with no waiting, and enforcing or not
+    approved_dbm: float | None  # a cut this deep may pass `max_cut_db`
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation(Mandate):
+    now_s: float  # monotonic
     licensed_dbm: float
-    must_be_off: str | None = None  # why, where no power is low enough
-    reading: Reading | None  # None: the last poll failed, or there is no driver
+    reading: Reading | None  # None: the last poll failed
     polled: bool  # a poll led to this step
-    news: bool = False  # the neighbours or the site file changed: no reading's noise did that
-    may_restore: bool = True  # False while we cannot yet know that the cause is gone
-    cause: StationKey | None = None  # the declared neighbour that sets the cap
-    # A person's orders. They hold in every mode.
-    lockout: str | None = None
-    give_back_dbm: float | None = None  # undo our cut, up to this power
-    rf_may_come_on: bool = True
-    approved_dbm: float | None = None  # a cut this deep may pass `max_cut_db`
+    news: bool  # the neighbours or the site file changed: no reading's noise did that
+    cause: StationKey | None  # the declared neighbour that sets the cap
 
 
 @dataclass(frozen=True)
-class State:
-    custody: CutRecord = field(default_factory=CutRecord)
+class EnforcementState:
+    cut: CutRecord = field(default_factory=CutRecord)
     recent_breaches: tuple[bool, ...] = ()  # of the last polls, newest last
     foreign_polls: int = 0
     healthy_since_s: float | None = None
@@ -53,7 +68,7 @@ class State:
 
 @dataclass(frozen=True)
 class Decision:
-    state: State
+    state: EnforcementState
     action: Action | None = None  # journal it, write it, read back, and step again
     confirmed: Action | None = None  # this reading showed it
     withheld: Action | None = None  # what observe mode or a hold kept us from doing
@@ -68,25 +83,17 @@ def present_dbm(reading: Reading, situation: Situation) -> float:
     return situation.licensed_dbm if reading.power_dbm is None else reading.power_dbm
 
 
-def as_ordered(
-    situation: Situation, settings: EnforcementSettings
-) -> tuple[Situation, EnforcementSettings]:
-    orders: dict[str, object] = {}
-    if situation.lockout:
-        orders = {"must_be_off": situation.lockout, "news": True}
-        if situation.mode != "enforce":  # it orders no cut
-            orders |= {"mode": "enforce", "cap_dbm": _NO_CAP_DBM}
-    elif situation.give_back_dbm is not None:
-        orders = {"cap_dbm": situation.give_back_dbm, "may_restore": True}
-        settings = settings.model_copy(update={"restore_after_s": 0})
-    return situation.model_copy(update=orders) if orders else situation, settings
+def is_over(power_dbm: float, cap_dbm: float, steps: PowerSteps | None) -> bool:
+    if power_dbm <= cap_dbm + NOISE_DB:
+        return False
+    return not (steps and same_power(power_dbm, steps.floor_dbm(cap_dbm), steps))
 
 
-def is_too_deep(custody: CutRecord, situation: Situation, settings: EnforcementSettings) -> bool:
+def is_too_deep(cut: CutRecord, situation: Situation, settings: EnforcementSettings) -> bool:
     """Below the operator's own setting, and below what a person has approved."""
     if settings.max_cut_db is None or situation.reading is None:
         return False
-    home_dbm = custody.original_dbm
+    home_dbm = cut.original_dbm
     if home_dbm is None:
         home_dbm = present_dbm(situation.reading, situation)
     floor_dbm = min(home_dbm, situation.licensed_dbm) - settings.max_cut_db

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from framewarden.decide.listening.faults import Sign, offset_text, proves_our_timing_wrong
 from framewarden.decide.listening.sighting import Sighting
+from framewarden.decide.timing.verdict import HeardOffStep
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import Model
 from framewarden.model.listener import ListenerSettings
-from framewarden.model.timing import TimingVerdict
 
 _NAMED = 5
 _MOST_FAULTS = 100
@@ -94,22 +94,7 @@ def air_alarms(
     ]
 
 
-def contradicted(
-    timing: TimingVerdict, tolerance_ns: int, listener: str, fault: Fault
-) -> TimingVerdict:
-    """It only ever widens the bound that the station and its clocks give, so no cap can rise."""
-    claimed_ns, bound_ns, seen = timing.timeline_bound_ns, fault.bound_ns, fault.sighting
-    if claimed_ns is None or bound_ns is None or bound_ns <= max(claimed_ns, tolerance_ns):
-        return timing
-    changes = {
-        "verdict": "outside",
-        "offset_ns": -round((seen.offset_us or 0) * 1000),
-        "bound_ns": bound_ns,
-        "timeline_bound_ns": bound_ns,
-        "source": f"listener {listener}",
-        "reason": f"{timing.reason}, but listener {listener} hears it {offset_text(seen)}",
-        "declared": False,
-        "until_limit_s": None,
-        "growth_ns_per_s": None,
-    }
-    return timing.model_copy(update=changes)
+def heard_off_step(listener: str, fault: Fault) -> HeardOffStep:
+    assert fault.bound_ns
+    offset_ns = -round((fault.sighting.offset_us or 0) * 1000)
+    return HeardOffStep(listener, offset_ns, fault.bound_ns, offset_text(fault.sighting))

@@ -55,21 +55,21 @@ class Move(Model):
         return not self.ended and self.step != "particulars"
 
 
-def step_move(move: Move, findings: Mapping[Step, StepCheck], at: str) -> Move:
+def step_move(move: Move, checks: Mapping[Step, StepCheck], at: str) -> Move:
     """At most one step forward, so that each rests on what was done after the last.
 
     Until RF is on, a step that is seen to hold no longer is taken again.
     """
     index = STEPS.index(move.step)
-    on_the_air = move.step == "rf-on" and findings["rf-off"].met is not True
+    on_the_air = move.step == "rf-on" and checks["rf-off"].met is not True
     for earlier in STEPS[:index] if move.is_under_way and not on_the_air else ():
-        if findings[earlier].met is False:
+        if checks[earlier].met is False:
             kept = {s: p for s, p in move.passed.items() if STEPS.index(s) < STEPS.index(earlier)}
             return move.model_copy(update={"step": earlier, "passed": kept})
-    finding = findings[move.step]
-    if not finding.met:
+    check = checks[move.step]
+    if not check.met:
         return move
-    passed = {"passed": move.passed | {move.step: Passed(at=at, text=finding.text)}}
+    passed = {"passed": move.passed | {move.step: Passed(at=at, text=check.text)}}
     if move.step == STEPS[-1]:
         return move.model_copy(update=passed | {"ended": "done"})
     return move.model_copy(update=passed | {"step": STEPS[index + 1]})

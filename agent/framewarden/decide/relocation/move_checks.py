@@ -1,9 +1,10 @@
 """What one poll says about each step of a move."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from framewarden.decide.control.inhibits import Inhibit
 from framewarden.decide.control.situation import Decision
-from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.interference.paths import floor_dbm
 from framewarden.decide.relocation.move import Move, Step, StepCheck
 from framewarden.decide.relocation.placement import Placement
@@ -13,6 +14,7 @@ from framewarden.model.timing import TimingVerdict
 
 VOUCHABLE: tuple[Step, ...] = ("rf-off", "position", "rf-on")
 
+_EXPLAINED = ("move", "unknown_cut")
 _READ_BACK_DB = 0.2
 _BY_HAND = "then say so with `framewarden relocate confirm`"
 
@@ -24,15 +26,16 @@ class MoveEvidence:
     cap_dbm: float
     enforcing: bool
     timing: TimingVerdict
-    interference: StationInterference
+    inhibits: Sequence[Inhibit]
     decision: Decision  # the enforcement state machine's last
     neighbour_count: int
+    limiting_path: str | None  # where one sets the cap
     has_broker: bool
     heard: bool  # the neighbours' declarations are up to date
     published: bool  # the broker has ours
 
 
-def findings(
+def step_checks(
     move: Move, placement: Placement, fix: Fix | None, forbidden: str | None, seen: MoveEvidence
 ) -> dict[Step, StepCheck]:
     """For every step but the last, which is the disk's. `forbidden`: why RF must be off anyway."""
@@ -54,7 +57,8 @@ def _rf_off(move: Move, seen: MoveEvidence) -> StepCheck:
     if seen.rf_on is None:
         return StepCheck(None, f"the station does not say whether RF is off; see to it, {_BY_HAND}")
     if not seen.enforcing:
-        return StepCheck(False, "switch RF off by hand: framewarden is not enforcing")
+        holds = "; ".join(each.text for each in seen.inhibits if each.blocks == "any_write")
+        return StepCheck(False, f"switch RF off by hand: {holds or 'framewarden is not enforcing'}")
     return StepCheck(False, seen.decision.failure or "switching RF off")
 
 
@@ -84,10 +88,7 @@ def _timing(timing: TimingVerdict) -> StepCheck:
 def _neighbours(seen: MoveEvidence) -> StepCheck:
     if not seen.heard:
         return StepCheck(False, "the broker cannot be reached, so the neighbours may have changed")
-    path = seen.interference.limiting
-    by = (
-        f", set by {path.label}" if path and seen.interference.power_cap_dbm == seen.cap_dbm else ""
-    )
+    by = f", set by {seen.limiting_path}" if seen.limiting_path else ""
     return StepCheck(True, f"{seen.neighbour_count} known; the cap is {_cap(seen)}{by}")
 
 
@@ -104,7 +105,10 @@ def _rf_on(move: Move, forbidden: str | None, seen: MoveEvidence) -> StepCheck:
     if forbidden:
         return StepCheck(False, forbidden)
     if not (seen.rf_on or vouched):
-        if not (seen.enforcing and state.custody.switched_off) or seen.rf_on is None:
+        # The person who is moving it knows why it is off.
+        if waits := [each.text for each in seen.inhibits if each.kind not in _EXPLAINED]:
+            return StepCheck(False, f"RF stays off for {'; '.join(waits)}")
+        if not (seen.enforcing and state.cut.switched_off) or seen.rf_on is None:
             then = f", {_BY_HAND}" if seen.rf_on is None else ""
             return StepCheck(False, f"switch RF on by hand, at no more than {_cap(seen)}{then}")
         waiting = f"RF comes on once the cap, now {_cap(seen)}, has stayed high enough"

@@ -51,10 +51,6 @@ class Placement:
     problem: str | None  # why it may not transmit here
 
 
-def record_key(station_id: str) -> str:
-    return f"place/{station_id}"
-
-
 def reconciled(record: PlaceRecord | None, written: Station, today: date) -> PlaceRecord:
     """What a person has changed in the site file since is newer than what we remember."""
     now = stand_of(written, None)

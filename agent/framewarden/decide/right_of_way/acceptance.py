@@ -1,7 +1,7 @@
 """Keeping each neighbour's standing as declarations come. Pure: the time is passed in."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Literal, Protocol
@@ -22,6 +22,8 @@ from framewarden.model.station import Station, StationKey
 _TRIALS_AT_ONCE = 20  # each takes some ms; the rest are pending until their turn
 _EARLIER_KEPT = 4
 
+CostOf = Callable[[Sequence[Neighbour], StationKey], Cost | None]  # None: it cannot be told yet
+
 
 class Heard(Protocol):
     @property
@@ -37,15 +39,9 @@ class Heard(Protocol):
 
 class Acceptance:
     def __init__(
-        self,
-        site: Site,
-        rows: Mapping[str, str],
-        heard: Heard,
-        seniority: Seniority,
-        cost_of: Callable[[Sequence[Neighbour], StationKey], Cost | None],
+        self, site: Site, rows: Mapping[str, str], heard: Heard, seniority: Seniority
     ) -> None:
-        """`cost_of` gives None while a cost cannot be told."""
-        self._site, self._heard, self._seniority, self._cost_of = site, heard, seniority, cost_of
+        self._site, self._heard, self._seniority = site, heard, seniority
         self._terms_with = Bounds(site).terms_with
         self.signed: Callable[[], list[Proposal]] = list
         self.memory_lost = False
@@ -67,7 +63,7 @@ class Acceptance:
         self._trials = 0
         heard.changed.update(self.standings)
 
-    def review(self, now_unix_s: float, again: int = 0) -> bool:
+    def review(self, now_unix_s: float, cost_of: CostOf, again: int = 0) -> bool:
         """Whether anything changed. `again` is how many of the unjudged to try besides."""
         changed = self._heard.changed
         keys = dict.fromkeys([*sorted(changed), *islice(self.unjudged, again)])
@@ -76,7 +72,7 @@ class Acceptance:
         for key in keys:  # first all that is accepted already, which a trial must count
             self._restore(key)
         for key in keys:
-            self._review(key, now_unix_s)
+            self._review(key, now_unix_s, cost_of)
         return bool(keys)
 
     def order(self, key: StationKey, order: Literal["accepted", "refused"], now_s: float) -> None:
@@ -109,6 +105,9 @@ class Acceptance:
     def present(self, key: StationKey) -> Station:
         return self._present[key].station
 
+    def save_again(self, keys: Iterable[StationKey]) -> None:
+        self._unsaved.update(keys)
+
     def unsaved(self) -> dict[str, str | None]:
         rows: dict[str, str | None] = {}
         for key in self._unsaved:
@@ -132,7 +131,7 @@ class Acceptance:
         assert standing.terms
         self.accepted[key] = OnAir.as_written(standing.terms, self._site.rulebook)
 
-    def _review(self, key: StationKey, now_s: float) -> None:
+    def _review(self, key: StationKey, now_s: float, cost_of: CostOf) -> None:
         declared, was = self._heard.declared.get(key), self._position_of(key)
         standing = self.standings.get(key, Standing())
         if declared is None:
@@ -144,7 +143,7 @@ class Acceptance:
             if changes:
                 self.events.append((key, "changed", "; ".join(changes)))
             if before is None or changes or key in self.unjudged or key not in self.pending:
-                standing = self._judged(standing, present, declared, now_s)
+                standing = self._judged(standing, present, declared, now_s, cost_of)
             self._keep(key, standing)
             if (key in self._stored_apart) != (standing.terms != declared.on_air.station):
                 self._unsaved.add(key)
@@ -157,7 +156,9 @@ class Acceptance:
         terms = ((e.station, e.timing_bound_ns) if isinstance(e, OnAir) else e for e in entries)
         return tuple(terms)
 
-    def _judged(self, old: Standing, present: OnAir, declared: Bounded, now_s: float) -> Standing:
+    def _judged(
+        self, old: Standing, present: OnAir, declared: Bounded, now_s: float, cost_of: CostOf
+    ) -> Standing:
         key, terms, listed = present.key, present.station, self._listed(present.key)
         self.unjudged.pop(key, None)
         if old.order_on and self._differences(old.order_on, terms):
@@ -179,13 +180,15 @@ class Acceptance:
                 accept_all=self._site.enforcement.accept == "all",
             )
         )
-        if why is None and (why := self._by_its_cost(old, present, now_s)) is None:
+        if why is None and (why := self._by_its_cost(old, present, now_s, cost_of)) is None:
             return old
         if not self._seniority.is_new:
             self.events.append((key, "accepted", f"rule 3: {rules.BECAUSE[why]}"))
         return _accepting(old, why, terms, now_s)
 
-    def _by_its_cost(self, old: Standing, present: OnAir, now_s: float) -> Why | None:
+    def _by_its_cost(
+        self, old: Standing, present: OnAir, now_s: float, cost_of: CostOf
+    ) -> Why | None:
         key, listed = present.key, self._listed(present.key)
         since_s = now_s - rules.KEEPS_ITS_PLACE_S
         known = [old.terms, listed and listed.station]
@@ -195,7 +198,7 @@ class Acceptance:
         if not refused and any(not self._differences(e.station, present.station) for e in had):
             return self._kept(old) or "first"
         self._trials -= 1
-        cost = self._cost(present) if self._trials >= 0 else None
+        cost = self._cost(present, cost_of) if self._trials >= 0 else None
         if cost is None:
             self.costs.pop(key, None)
             self.unjudged[key] = None
@@ -204,7 +207,7 @@ class Acceptance:
         # It may be harmless only because we have shrunk, and we may want our place back.
         if refused or (key in self.pending and self._seniority.is_behind(key) and not had):
             return None
-        if rules.keeps_its_place(cost, (self._cost(each) or {} for each in had)):
+        if rules.keeps_its_place(cost, (self._cost(each, cost_of) or {} for each in had)):
             return self._kept(old) or ("first" if cost else "harmless")
         return None
 
@@ -275,8 +278,8 @@ class Acceptance:
         same = proposal.station.key == terms.key
         return same and within_proposal(terms, proposal, self._site.rulebook)
 
-    def _cost(self, on_air: OnAir) -> Cost | None:
-        return self._cost_of(tuple((self.accepted | {on_air.key: on_air}).values()), on_air.key)
+    def _cost(self, on_air: OnAir, cost_of: CostOf) -> Cost | None:
+        return cost_of(tuple((self.accepted | {on_air.key: on_air}).values()), on_air.key)
 
     def _differences(self, old: Station, new: Station, *, rough: bool = False) -> list[str]:
         return differences(old, new, self._site.rulebook, rough=rough)

@@ -1,6 +1,7 @@
 """A site's caps and paths under the rules, worked out again only as far as they have changed."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Protocol
 
 from framewarden.decide.interference.assessor import Assessor, Interference
@@ -23,23 +24,34 @@ class Table(Heard, Protocol):
     def neighbours(self) -> Sequence[Neighbour]: ...
 
 
+class Terrain(Protocol):
+    @property
+    def losses(self) -> TerrainLosses | None: ...
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether a cap may be too high for want of a loss."""
+
+
 class RightOfWay:
-    """Call `review` before reading from it."""
+    """Only `review` works anything out. Its results are empty before the first."""
 
     def __init__(self, site: Site, rows: Mapping[str, str], table: Table) -> None:
-        self.site, self.table, self._conditions = site, table, site.conditions
-        self.costs_known: Callable[[], bool] = lambda: True
-        self._assessor = Assessor(self._conditions)
+        self.site, self.table, self.conditions = site, table, site.conditions
+        self._assessor = Assessor(self.conditions)
         self._seniority = Seniority(site, rows)
-        self.acceptance = Acceptance(site, rows, table, self._seniority, self._cost_of)
+        self.acceptance = Acceptance(site, rows, table, self._seniority)
         self._ours = {each.station.id: each for each in site.stations_as_written()}
         self._terms = {name: each.station for name, each in self._ours.items()}
         self._healthy = {name: self._well(each) for name, each in self._ours.items()}
         self._unstood = set(self._terms)
-        self._scene: Scene | None = None
-        self._rulings: tuple[object, dict[str, Ruling]] = None, {}
-        self._interference: Interference | None = None
+        self._is_stale = True
         self._costed_at: object = None
+        self._ruled_on: object = None
+        self.scene = Scene((), (), ())
+        self.rulings: dict[str, Ruling] = {}
+        self.neighbours: Sequence[Neighbour] = ()  # as they really are
+        self.interference = Interference({})  # with those
 
     def place(self, on_air: OnAir, terms: Station) -> bool:
         """One of ours as it is, and as its operator means it to be. True if that is a change."""
@@ -50,66 +62,59 @@ class RightOfWay:
         elif on_air == self._ours[name]:
             return False
         self._ours[name], self._healthy[name] = on_air, self._well(on_air)
-        self._scene = self._interference = None
+        self._is_stale = True
         return True
 
-    def see_terrain(self, terrain: TerrainLosses | None) -> None:
-        if terrain is not self._assessor.terrain:
-            self._assessor.terrain, self._interference = terrain, None
-
-    def review(self, now_unix_s: float, *, connected: bool, again: int = 0) -> None:
-        """`again` is how many pending neighbours may have their cost worked out again."""
+    def review(
+        self, now_unix_s: float, terrain: Terrain, *, connected: bool, again: int = 0
+    ) -> list[tuple[StationKey, str, str]]:
+        """Gives what happened to neighbours. `again` is how many pending ones to cost again."""
         acceptance = self.acceptance
+        if terrain.losses is not self._assessor.terrain:
+            self._assessor.terrain, self._is_stale = terrain.losses, True
         while self._unstood:
             if self._seniority.stand(self._terms[self._unstood.pop()], acceptance.pending):
                 acceptance.make_senior()
-                self._scene = self._interference = None
         if again and self._costed_at != (at := (acceptance.revision, *self._terms.values())):
             self._costed_at = at
             acceptance.unjudged |= dict.fromkeys(acceptance.pending)
-        if acceptance.review(now_unix_s, again):
-            self._scene = self._interference = None
+        self._is_stale |= acceptance.review(now_unix_s, partial(self._cost_of, terrain), again)
         if connected:
             self._seniority.published()
+        if self._is_stale:
+            self._work_out()
+            self._is_stale = False
+        events, acceptance.events = acceptance.events, []
+        return events
 
     @property
-    def revision(self) -> int:
-        """Rises with whatever may move a cap, other than our own stations."""
-        return self.acceptance.revision + self._seniority.revision
+    def is_new(self) -> bool:
+        return self._seniority.is_new
 
-    @property
-    def scene(self) -> Scene:
-        if self._scene is None:
-            acceptance = self.acceptance
-            pending = {k: v for k, v in acceptance.pending.items() if k not in acceptance.contested}
-            self._scene = Scene(
-                ours=tuple(self._ours.values()),
-                healthy=tuple(self._healthy.values()),
-                accepted=tuple(acceptance.accepted.values()),
-                pending=tuple(pending.values()),
-                listed=tuple(acceptance.listed.values()),
-                newcomers=tuple(self._seniority.newcomers(pending, self._is_senior)),
-            )
-        return self._scene
+    def save_again(self, neighbours: Iterable[StationKey]) -> None:
+        """Another has saved its own judgement of these, and of our terms, since we were made."""
+        self.acceptance.save_again(neighbours)
+        self._seniority.save_again()
 
-    @property
-    def rulings(self) -> dict[str, Ruling]:
-        """No present power enters a cap, so most changes leave them as they are."""
-        scene = self.scene
+    def _work_out(self) -> None:
+        acceptance = self.acceptance
+        pending = {k: v for k, v in acceptance.pending.items() if k not in acceptance.contested}
+        self.scene = scene = Scene(
+            ours=tuple(self._ours.values()),
+            healthy=tuple(self._healthy.values()),
+            accepted=tuple(acceptance.accepted.values()),
+            pending=tuple(pending.values()),
+            listed=tuple(acceptance.listed.values()),
+            newcomers=tuple(self._seniority.newcomers(pending, self._is_senior)),
+        )
+        # No present power enters a cap, so most changes leave the rulings as they are.
         own = [(each.station, each.timing_bound_ns) for each in (*scene.ours, *scene.healthy)]
-        grounds = self.acceptance.revision, own, scene.newcomers, self._assessor.terrain
-        if grounds != self._rulings[0]:
-            self._rulings = grounds, caps.rulings(self._assessor, scene)
-        return self._rulings[1]
-
-    @property
-    def interference(self) -> Interference:
-        """With every neighbour as it really is."""
-        if self._interference is None:
-            rulings = self.rulings
-            on_the_air = self._assessor.assess(self.scene.ours, self.table.neighbours())
-            self._interference = caps.ruled(on_the_air, rulings, words.path_notes(self))
-        return self._interference
+        grounds = acceptance.revision, own, scene.newcomers, self._assessor.terrain
+        if grounds != self._ruled_on:
+            self.rulings, self._ruled_on = caps.rulings(self._assessor, scene), grounds
+        self.neighbours = self.table.neighbours()
+        on_the_air = self._assessor.assess(scene.ours, self.neighbours)
+        self.interference = caps.ruled(on_the_air, self.rulings, words.path_notes(self))
 
     def held_pending(self) -> tuple[tuple[Held, ...], bool]:
         """For our declarations: whom we hold pending, and whether there are more."""
@@ -134,13 +139,15 @@ class RightOfWay:
         return self.acceptance.unsaved() | self._seniority.unsaved()
 
     def _well(self, on_air: OnAir) -> OnAir:
-        return caps.healthy(on_air, self._terms[on_air.station.id].frame, self._conditions)
+        return caps.healthy(on_air, self._terms[on_air.station.id].frame, self.conditions)
 
     def _is_senior(self, key: StationKey) -> bool:
         why = self.acceptance.standings[key].why
         return key in self.acceptance.contested or why not in (None, "harmless")
 
-    def _cost_of(self, neighbours: Sequence[Neighbour], key: StationKey) -> Cost | None:
+    def _cost_of(
+        self, terrain: Terrain, neighbours: Sequence[Neighbour], key: StationKey
+    ) -> Cost | None:
         """To our healthy, uncut stations, on their terms: one stray reading must accept nobody."""
         ours = []
         for name, terms in self._terms.items():
@@ -149,4 +156,4 @@ class RightOfWay:
                 well = self._well(OnAir.as_written(terms, self.site.rulebook))
             ours.append(well)
         self._assessor.assess(ours, neighbours)
-        return self._assessor.cost_of(key) if self.costs_known() else None
+        return None if terrain.in_doubt else self._assessor.cost_of(key)

@@ -113,14 +113,6 @@ def both_yield(*, we_hold_it: bool, it_holds_us: bool, it_enforces: bool) -> boo
 FRESH_STATE_S = 180
 
 
-def why_rf_waits(*, hold_ended: bool, date_in_doubt: bool, state_age_s: float) -> str | None:
-    if hold_ended:
-        return "a hold has ended"
-    if date_in_doubt:
-        return "the date is in doubt"
-    return "the saved state is old" if abs(state_age_s) > FRESH_STATE_S else None
-
-
 # Rule 7. The smaller an excursion, the longer it must last; and a date does not jump.
 
 _SURE_M, _SURE_S, _LONGEST_S = 500, 1.5, 300

@@ -1,12 +1,11 @@
 """Where our own stations stand in the queue: whose terms came before theirs. Pure."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
 
 from framewarden.decide.bounds import Bounded
 from framewarden.decide.right_of_way.caps import Newcomer
 from framewarden.decide.right_of_way.differences import differences
-from framewarden.decide.right_of_way.standing import OWN_TERMS_ROW, OwnTerms
+from framewarden.decide.right_of_way.standing import OWN_TERMS, OwnTerms
 from framewarden.model.on_air import OnAir
 from framewarden.model.site import Site
 from framewarden.model.station import Station, StationKey
@@ -19,12 +18,9 @@ class Seniority:
         self._own: dict[str, OwnTerms] = {}
         self._holders: dict[StationKey, Mapping[StationKey, bool]] = {}  # of ours; True: wholly
         self._unsaved: set[str] = set()
-        self.revision = 0  # rises when a neighbour holds us otherwise
         for station in site.stations:
-            with suppress(ValueError, KeyError):
-                saved = OwnTerms.model_validate_json(rows[OWN_TERMS_ROW + station.id])
-                if saved.terms.key == station.key:
-                    self._own[station.id] = saved
+            if (saved := OWN_TERMS.read(rows, station.id)) and saved.terms.key == station.key:
+                self._own[station.id] = saved
 
     def stand(self, terms: Station, pending: Collection[StationKey]) -> bool:
         """Takes a station's present terms. True if they are new."""
@@ -61,7 +57,6 @@ class Seniority:
         return any(other.holds.get(own.terms.key) for own in ours)
 
     def note(self, key: StationKey, declared: Bounded | None, *, pending: bool) -> None:
-        self.revision += self._holders.get(key, {}) != (declared.holds if declared else {})
         if declared and declared.holds:
             self._holders[key] = declared.holds
         else:
@@ -93,9 +88,12 @@ class Seniority:
             if above := [k for k, each in pending.items() if self._priority(each.station) > rank]:
                 yield Newcomer(station=name, established=None, behind=tuple(above))
 
+    def save_again(self) -> None:
+        self._unsaved.update(self._own)
+
     def unsaved(self) -> dict[str, str | None]:
         names, self._unsaved = self._unsaved, set()
-        return {OWN_TERMS_ROW + name: self._own[name].model_dump_json() for name in names}
+        return {OWN_TERMS.prefix + name: self._own[name].model_dump_json() for name in names}
 
     def _priority(self, station: Station) -> int:
         return self._site.rulebook.services[station.service].priority

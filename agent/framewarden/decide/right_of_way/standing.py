@@ -4,9 +4,10 @@ from typing import Literal
 
 from framewarden.decide.right_of_way.rules import Why
 from framewarden.model.base import Model
+from framewarden.model.rows import RowKind
 from framewarden.model.station import Station, StationKey
 
-STANDING_ROW, OWN_TERMS_ROW = "standing/", "terms/"
+STANDING_ROW = "standing/"  # and the key. Unreadable: the neighbour is judged afresh
 
 
 class Earlier(Model):
@@ -31,3 +32,6 @@ class OwnTerms(Model):
     published: bool = False  # whoever is first heard after that is the newcomer
     established: Station | None = None  # the terms before these that nobody held pending
     behind: tuple[StationKey, ...] = ()  # pending with us, and heard before these terms
+
+
+OWN_TERMS = RowKind("terms/", OwnTerms)  # unreadable: we are the newcomer

@@ -36,6 +36,16 @@ class TimingState(Model):
     better_bound_ns: int = 0  # the worst since then
 
 
+@dataclass(frozen=True)
+class HeardOffStep:
+    """What a listener has against one of our stations."""
+
+    listener: str
+    offset_ns: int
+    bound_ns: int
+    text: str
+
+
 @dataclass(frozen=True, slots=True)
 class _Now:
     """The verdict if there were no grace period and no settling time."""
@@ -118,6 +128,25 @@ def step_timing(
         starting=found.awaited and just_started,
         silent_clocks=tuple(name for name in silent if name in clocks or not just_started),
     )
+
+
+def contradicted(timing: TimingVerdict, tolerance_ns: int, heard: HeardOffStep) -> TimingVerdict:
+    """It only ever widens the bound that the station and its clocks give, so no cap can rise."""
+    claimed_ns = timing.timeline_bound_ns
+    if claimed_ns is None or heard.bound_ns <= max(claimed_ns, tolerance_ns):
+        return timing
+    changes = {
+        "verdict": "outside",
+        "offset_ns": heard.offset_ns,
+        "bound_ns": heard.bound_ns,
+        "timeline_bound_ns": heard.bound_ns,
+        "source": f"listener {heard.listener}",
+        "reason": f"{timing.reason}, but listener {heard.listener} hears it {heard.text}",
+        "declared": False,
+        "until_limit_s": None,
+        "growth_ns_per_s": None,
+    }
+    return timing.model_copy(update=changes)
 
 
 def resume_timing(state: TimingState) -> TimingState:

@@ -34,15 +34,9 @@ def check_newer(
 class Declarations:
     """Nothing leaves it with time: only by a withdrawal, or by our operator's removal."""
 
-    def __init__(
-        self,
-        keyring: Keyring | None,
-        operators: Mapping[str, PinnedOperator],
-        saved: Iterable[SavedEntry],
-        now: Moment,
-    ) -> None:
-        self._keyring = keyring
-        self._operators = operators
+    def __init__(self, saved: Iterable[SavedEntry], now: Moment) -> None:
+        self._keyring: Keyring | None = None
+        self._operators: Mapping[str, PinnedOperator] = {}
         self.records: dict[StationKey, Record] = {}
         self.changed: set[StationKey] = set()  # says something new; the reader empties it
         self.refreshed: set[StationKey] = set()  # only a heartbeat; likewise
@@ -53,6 +47,10 @@ class Declarations:
         self._waiting: dict[str, dict[StationKey, Record]] = {}  # by operator, over its rate
         for item in sorted(saved, key=lambda item: item.made_unix_ms):
             self._enter((item.entry.operator, item.entry.id), Record.restored(item, now))
+
+    def trust(self, keyring: Keyring | None, operators: Mapping[str, PinnedOperator]) -> None:
+        """Before anything is offered."""
+        self._keyring, self._operators = keyring, operators
 
     def offer(self, message: Opened, *, retained: bool, now: Moment) -> None:
         """A declaration or a withdrawal. Raises Dropped."""

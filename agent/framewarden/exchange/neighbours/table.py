@@ -1,6 +1,6 @@
 """Our neighbours: the site file's, overlaid with the bounded word of those we heard. Pure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,8 +10,7 @@ from framewarden.decide.relocation.whereabouts import distance_m
 from framewarden.decide.timing.words import duration_text
 from framewarden.exchange.neighbours.declarations import MAX_STATIONS, Declarations
 from framewarden.exchange.neighbours.last_heard import SavedEntry
-from framewarden.exchange.rows import row_name, saved_under
-from framewarden.exchange.trust.signing import Keyring
+from framewarden.exchange.rows import STATION_ROW, row_name, saved_under
 from framewarden.exchange.wire.drops import Dropped
 from framewarden.model.alarm import Alarm
 from framewarden.model.declaration import Declaration, TimingClaim
@@ -49,9 +48,7 @@ class NeighbourDetails:
 class NeighbourTable:
     """It needs no key and no `mqtt` block: a neighbour once heard stays until it is removed."""
 
-    def __init__(
-        self, site: Site, rows: Mapping[str, str], now: Moment, keyring: Keyring | None = None
-    ) -> None:
+    def __init__(self, site: Site, rows: Mapping[str, str], now: Moment) -> None:
         self._bounds = Bounds(site)
         self._ours = {station.key: station for station in site.stations}
         self.listed = {neighbour.key: neighbour for neighbour in site.neighbours_as_written()}
@@ -66,11 +63,44 @@ class NeighbourTable:
         self._unsaved: set[StationKey] = set()
         self._heartbeats_saved_ns = now.monotonic_ns
         self.revision = 0  # rises whenever `neighbours` or `declared` changes
-        entries, self.damaged = saved_under("station ", rows, SavedEntry)
-        operators = site.mqtt.operators if site.mqtt else {}
-        self.declarations = Declarations(keyring, operators, entries, now)
+        entries, self.damaged = saved_under(STATION_ROW, rows, SavedEntry)
+        self.declarations = Declarations(entries, now)
         self.absorb()
         self._unsaved.clear()
+
+    def successor(self) -> Callable[[Site, Moment], "NeighbourTable"]:
+        """Copies what is heard so far. Another thread may then make a new site's table of it."""
+        records, declared, listed = (
+            dict(self.declarations.records),
+            dict(self.declared),
+            self.listed,
+        )
+
+        def table_for(site: Site, now: Moment) -> NeighbourTable:
+            # What is unchanged stays the same object, and costs neither memory nor the journal.
+            table = NeighbourTable(site, {}, now)
+            same = {key: old for key, old in listed.items() if old == table.listed.get(key)}
+            table.listed |= same
+            table._by_key |= same
+            table.declared = {key: old for key, old in declared.items() if key not in table._ours}
+            table.declarations.records = records
+            table.declarations.changed.update(records)
+            table.absorb()
+            return table
+
+        return table_for
+
+    def take_over(self, old: "NeighbourTable") -> None:
+        """From the table that we are the successor of, with all that it has heard since."""
+        copied, self.declarations = self.declarations.records, old.declarations
+        self._sessions, self._unsaved = old._sessions, old._unsaved
+        self._heartbeats_saved_ns, self.revision = old._heartbeats_saved_ns, old.revision + 1
+        records = self.declarations.records
+        self.declarations.changed.update(copied.keys() - records.keys())
+        for key, record in records.items():
+            if key not in copied or copied[key].entry.declaration is not record.entry.declaration:
+                self.declarations.changed.add(key)
+        self.absorb()
 
     def neighbours(self) -> Sequence[Neighbour]:
         if self._sequence is None:

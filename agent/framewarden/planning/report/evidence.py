@@ -3,13 +3,13 @@
 import base64
 from dataclasses import dataclass, replace
 
+from framewarden.core.offline import SavedState
 from framewarden.decide.listening.standing import Fault
 from framewarden.model.site import Site
 from framewarden.planning.drawing import Pen
 from framewarden.planning.heard_frames import plot_frames
 from framewarden.planning.report.findings import Findings
 from framewarden.state.heard import RECORDINGS, Evidence, evidence_in, standing_in
-from framewarden.state.offline import SavedState
 
 _MOST_SHOWN = 8
 

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections import Counter
+from collections.abc import Callable
 
 from framewarden.decide.relocation.site_terms import terms_text
 from framewarden.exchange.clock import utc_now
@@ -13,7 +14,6 @@ from framewarden.exchange.wire.drops import Dropped
 from framewarden.model.alarm import Alarm
 from framewarden.model.base import suggest
 from framewarden.model.errors import InputError
-from framewarden.model.relocation import AgreedSite
 from framewarden.model.site import LocalStation, Site
 from framewarden.model.site_agreement import (
     ANSWER_KIND,
@@ -28,6 +28,7 @@ from framewarden.model.site_agreement import (
     SiteAgreement,
 )
 from framewarden.state import agreements
+from framewarden.state.agreements import Filed
 from framewarden.state.store import Store
 
 log = logging.getLogger(__name__)
@@ -40,26 +41,29 @@ _RETRY_S = 1
 class Negotiator:
     """Its commands raise InputError, and have then changed nothing."""
 
-    def __init__(self, site: Site, exchange: Exchange, store: Store) -> None:
+    def __init__(
+        self,
+        site: Site,
+        exchange: Exchange,
+        store: Store,
+        filed: Filed,
+        changed: Callable[[], None],
+    ) -> None:
+        """It keeps `filed` up to date, and calls `changed` when one of our own sites changes."""
         self._site, self._exchange, self._store = site, exchange, store
+        self.filed, self._changed = filed, changed
         self.offers: dict[str, Document[Offer]] = {}  # open or answered, by digest
         self._answers: dict[tuple[str, str], SignedConsent] = {}  # heard, and not yet filed
         self._fault: str | None = None
         self._changing, self._answered = asyncio.Lock(), asyncio.Event()
-        self._load()
 
     def start(self) -> None:
-        self._load()  # the last negotiator may have filed more since we were made
         self._exchange.listen(PROPOSAL_KIND, Offer, self._hear_offer)
         self._exchange.listen(ANSWER_KIND, Answer, self._hear_answer)
         for agreement in self.filed.ours.values():
             self._send(agreement)
         for given in self.filed.answered.values():
             self._send(given)
-
-    def sites_of(self, station: LocalStation) -> tuple[AgreedSite, ...]:
-        """The same object until they change."""
-        return self._sites[station.id]
 
     def agreement(self, station: LocalStation, name: str) -> SiteAgreement:
         by_name = {each.proposal.site.name: each for each in self.filed.of(station)}
@@ -92,9 +96,11 @@ class Negotiator:
         self, station: LocalStation, proposal: Proposal, papers: list[PaperConsent]
     ) -> SiteAgreement:
         """With papers it is a record, and is sent to nobody."""
+        if proposal.station.key != station.key:
+            raise InputError(f"the daemon has {station.id} under {station.operator}")
         async with self._changing:
             name = proposal.site.name
-            taken = [*self.sites_of(station), *(each.site for each in self.filed.of(station))]
+            taken = [*self.filed.sites_of(station), *(each.site for each in self.filed.of(station))]
             if any(site.name == name for site in taken):
                 raise InputError(f"{station.id} already has a site or a proposal named '{name}'")
             speaks = not papers and station.operator == self._site.stations[0].operator
@@ -173,6 +179,9 @@ class Negotiator:
                 del self._answers[digest, operator]
         self._fault = None
 
+    async def close(self) -> None:
+        pass
+
     def _hear_answer(self, document: Document[Answer]) -> None:
         agreement, operator = self.filed.ours.get(document.ref), document.from_operator
         if agreement is None or agreement.withdrawn or operator not in agreement.awaited:
@@ -224,7 +233,7 @@ class Negotiator:
     async def _file(self, agreement: SiteAgreement, event: str, message: str) -> SiteAgreement:
         await self._store.commit(agreements.row_of(agreement), agreement)
         self.filed.ours[agreement.digest] = agreement
-        self._list_sites()
+        self._changed()
         self._send(agreement)
         proposal = agreement.proposal
         what = f"'{proposal.site.name}' ({agreement.digest[:SHORT_DIGEST]})"
@@ -241,13 +250,6 @@ class Negotiator:
         offer = Offer(text=record.text, withdrawn=record.withdrawn)
         for operator in record.sent_to:
             self._exchange.send(PROPOSAL_KIND, operator, record.digest, offer)
-
-    def _load(self) -> None:
-        self.filed = agreements.load(self._store.rows)
-        self._list_sites()
-
-    def _list_sites(self) -> None:
-        self._sites = {each.id: self.filed.sites_of(each) for each in self._site.stations}
 
     def _note(self, station: str, name: str, message: str) -> None:
         log.info("%s%s: %s", f"{station}: " if station else "", name, message)

@@ -1,1 +1,0 @@
-"""The daemon's side of agreed sites and moves."""

@@ -1,1 +1,0 @@
-"""One station's loop, and what is known of it."""
