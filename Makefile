@@ -7,8 +7,9 @@ PIP_INSTALL = -m pip install --quiet --disable-pip-version-check
 demo: .venv-demo/installed  ## make demo FLAGS=--stay keeps it up
 	@.venv-demo/bin/framewarden demo $(FLAGS)
 
+# The daemon listens at niceness 10, and would starve beside busy workers at 0.
 test: .venv/installed
-	.venv/bin/pytest -n auto $(FLAGS)
+	nice -n 9 .venv/bin/pytest -n auto --dist loadfile --no-loadscope-reorder $(FLAGS)
 
 lint: .venv/installed
 	.venv/bin/ruff check .

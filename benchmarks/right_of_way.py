@@ -4,8 +4,9 @@ import itertools
 import time
 from collections import Counter
 
-from benchmarks.report import show
 from tests.support.upheaval import CHANGES, Upheaval
+
+from benchmarks.report import show
 
 EVENTS = 1_000_000  # polls, and messages delivered
 CHANGES_A_DISTRICT = 200

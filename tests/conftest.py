@@ -1,4 +1,5 @@
 import json
+import os
 from collections import Counter
 from dataclasses import dataclass
 
@@ -64,6 +65,22 @@ def sites(tmp_path):
         )
 
     return both
+
+
+def pytest_configure():
+    """For the workers and all that they start."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # idle threads spin on the other workers' cores
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start compiles an old release again
+
+
+def pytest_xdist_auto_num_workers():
+    """Many tests mostly wait."""
+    return min(3 * os.cpu_count(), 16)
+
+
+def pytest_collection_modifyitems(items):
+    """Files that start processes take longest, so none of them is left until the end."""
+    items.sort(key=lambda item: not {"Daemon", "subprocess"} & vars(item.module).keys())
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -398,6 +398,17 @@ groups:
       summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 原因不明のまま送信が止まっています'
       description_ja: 基地局を確認してください。意図した停止であれば framewarden lockout を実行してください。
       runbook: docs/runbook.md#rf_off_unexplained
+  - alert: FramewardenPowerUnexplained
+    expr: framewarden_alarm_active{alarm="power_unexplained"} == 1 unless framewarden_alarm_acknowledged
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }} {{ $labels.station }}: Power is low for no known reason'
+      description: Run framewarden confirm-power. If this power is not meant, add --dbm and the right one.
+      summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 原因不明のまま送信電力が下がっています'
+      description_ja: framewarden confirm-power を実行してください。意図した電力でなければ、--dbm で正しい値を指定してください。
+      runbook: docs/runbook.md#power_unexplained
   - alert: FramewardenDateInDoubt
     expr: framewarden_alarm_active{alarm="date_in_doubt"} == 1 unless framewarden_alarm_acknowledged
     for: 5m
@@ -608,7 +619,7 @@ groups:
       description_ja: 相手の事業者に連絡してください。相手の不具合を理由に自局の電力は下げません。
       runbook: docs/runbook.md#neighbour_breaks_rules
   - alert: FramewardenUnlistedAlarm
-    expr: framewarden_alarm_active{alarm!~"power_not_applied|cut_awaits_approval|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|cell_still_on_air|cell_out_of_step|cell_wrong_pattern|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_offline|neighbour_stale|clock_unreachable|listener_unreachable|unknown_cell|pci_conflict|cell_too_strong|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|rf_awaits_release|locked_out|rf_off_unexplained|date_in_doubt|enforcement_held|timing_whole_seconds|journal_failed|terrain_failed|agreement_store_fault|proposal_waiting|notify_failed|reload_failed|key_replaced|declaration_not_published|retained_messages_missing|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_pending|neighbour_differs|neighbour_untrusted|neighbour_breaks_rules"}
+    expr: framewarden_alarm_active{alarm!~"power_not_applied|cut_awaits_approval|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|cell_still_on_air|cell_out_of_step|cell_wrong_pattern|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_offline|neighbour_stale|clock_unreachable|listener_unreachable|unknown_cell|pci_conflict|cell_too_strong|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|rf_awaits_release|locked_out|rf_off_unexplained|power_unexplained|date_in_doubt|enforcement_held|timing_whole_seconds|journal_failed|terrain_failed|agreement_store_fault|proposal_waiting|notify_failed|reload_failed|key_replaced|declaration_not_published|retained_messages_missing|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_pending|neighbour_differs|neighbour_untrusted|neighbour_breaks_rules"}
       == 1 unless framewarden_alarm_acknowledged
     for: 30s
     labels:

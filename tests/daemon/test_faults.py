@@ -12,7 +12,7 @@ from contextlib import closing
 from framewarden.lab.station import Object
 from framewarden.state.database import FILE_NAME
 from tests.support.daemon import POWER, Daemon, await_power
-from tests.support.machine import wait_until
+from tests.support.machine import free_port, wait_until
 from tests.support.peers import declaration, eventually, message
 from tests.support.publishing import keyed, publish
 from tests.support.served import served
@@ -28,7 +28,7 @@ def test_fifty_kills_at_random_moments_never_lose_the_original_power(tmp_path, s
         station_now = town(carrier={"centre_mhz": centre_mhz})
         publish(broker, *message(next(sequence), declaration(station_now)))
 
-    station.set(POWER, 330)  # the operator's own setting, below the licence
+    station.set(POWER, 380)  # the operator's own setting, below the licence
     settings = {"stations": [farm_data(driver=station.driver)], "neighbours": [], "mqtt": mqtt}
     quickest = {"poll_interval_s": 0.01, "enforcement": {"restore_after_s": 0}}
     left_at = set()
@@ -43,12 +43,12 @@ def test_fifty_kills_at_random_moments_never_lose_the_original_power(tmp_path, s
                 time.sleep(rng.uniform(0.2, 1.5))
                 farm.kill()
             farm.start()
-            await_power(station, 139 if kill % 2 else 330)
+            await_power(station, 139 if kill % 2 else 380)
         declare(2565)
-        await_power(station, 330)
+        await_power(station, 380)
         wait_until(lambda: "power_cut" not in farm.alarms(), "the cut is over")
         assert "journal_failed" not in farm.alarms()
-    assert left_at == {139, 330}
+    assert left_at == {139, 380}
     assert "Traceback" not in farm.log
 
 
@@ -105,12 +105,13 @@ def test_a_start_on_a_full_disk_still_knows_the_original_power(tmp_path, station
 
 
 def test_a_cut_outlasts_a_rename_observe_mode_and_a_garbled_value(tmp_path, station):
-    def named(name):
-        return [farm_data(id=name, driver=station.driver)]
+    def named(name, **driver):
+        return [farm_data(id=name, driver=station.driver | driver)]
 
+    elsewhere = named("barn", target=f"snmp://127.0.0.1:{free_port(socket.SOCK_DGRAM)}")
     with Daemon(tmp_path, mode="enforce", stations=named("farm")) as farm:
         await_power(station, 139)
-        farm.reload(stations=named("barn"), neighbours=[])
+        farm.reload(stations=elsewhere, neighbours=[])
         assert "from 40.0 to 13.9 dBm" in farm.await_alarm("cut_left_behind")
         farm.reload(stations=named("farm"), mode="observe")
         assert "restore power to 40.0" in farm.await_alarm("action_withheld")
@@ -126,7 +127,10 @@ def test_a_cut_outlasts_a_rename_observe_mode_and_a_garbled_value(tmp_path, stat
 
         farm.reload(neighbours=[town_data()])
         await_power(station, 139)
-        farm.reload(stations=named("barn"))
+        farm.reload(stations=named("shed"))
+        assert "from 40.0 to 13.9 dBm" in farm.await_alarm("power_cut")
+        assert "cut_left_behind" not in farm.alarms()
+        farm.reload(stations=elsewhere)
         farm.await_alarm("cut_left_behind")
         farm.reload()
         farm.await_clear("cut_left_behind")

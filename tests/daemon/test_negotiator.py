@@ -41,7 +41,7 @@ class Side:
         return self.negotiator.agreement(self.station, name).state
 
     def site_names(self):
-        return [site.name for site in self.negotiator.sites_of(self.station)]
+        return [site.name for site in load(self.exchange.store.rows).sites_of(self.station)]
 
 
 @pytest.fixture
@@ -143,7 +143,7 @@ async def test_every_affected_operator_must_agree_and_paper_counts(side):
         assert (ours.state(), ours.site_names()) == ("proposed", ["home"])
         second = PAPER.model_copy(update={"operator": "keyless"})
         await ours.negotiator.record(ours.station, "field", [second])
-        assert ours.negotiator.sites_of(ours.station)[1].agreed_by == ("town-net", "keyless")
+        assert load(ours.exchange.store.rows).sites_of(ours.station)[1].agreed_by == ("town-net", "keyless")
         with pytest.raises(InputError, match="already has"):
             await ours.propose("field")
 

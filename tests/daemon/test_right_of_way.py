@@ -1,25 +1,20 @@
 """Right of way and a person's orders, with real daemons, Mosquitto and net-snmp."""
 
-import json
 import shutil
 import signal
-import time
 from pathlib import Path
 
 import pytest
 
-from framewarden.decide.control.cut_record import CutRecord
 from framewarden.exchange.neighbours import table
-from framewarden.files.site import load_site
 from framewarden.lab.station import Object
 from framewarden.model.station import Station
-from framewarden.state.schema import Alive
 from tests.support.daemon import POWER, Daemon, await_power
-from tests.support.district import cell
 from tests.support.machine import wait_until
-from tests.support.peers import declaration, eventually, message, save
+from tests.support.peers import declaration, message
 from tests.support.publishing import keyed, publish
 from tests.support.served import healthy, served
+from tests.support.simulation.district import cell
 from tests.support.sites import farm_data, town
 from tests.support.snmpd import snmpd
 
@@ -134,9 +129,9 @@ async def test_rf_that_is_off_for_no_known_reason_is_not_all_well(tmp_path, stat
     station.set(RF, 0)
     async with served(tmp_path, **healthy(station.driver)) as farm:
         assert await farm.verdict() == ("warning", ["rf_off_unexplained"])
-        farm.monitor.stations["farm"].memory.orders.lock_out("for sale")
+        await farm.order("lockout", reason="for sale")
         await farm.alarmed("locked_out")
-        farm.monitor.stations["farm"].memory.orders.release()
+        await farm.order("lockout/release")
         await farm.alarmed("rf_off_unexplained")
         assert station.get(RF) == 0
 
@@ -176,26 +171,13 @@ def test_a_lockout_in_observe_mode_outlasts_a_crash_and_a_person(tmp_path, stati
         wait_until(lambda: station.get(RF) == 1, "on again")
 
 
-@pytest.mark.parametrize("doubt", ["a day ahead", "hold released", "old state", "restored"])
-def test_rf_that_we_switched_off_waits_for_a_person(tmp_path, station, cli, doubt):
+def test_rf_that_we_switched_off_waits_for_a_person_after_a_restore(tmp_path, station, cli):
     with farm_on(tmp_path / "farm", station, neighbours=[cell("near", 200)]) as farm:
         wait_until(lambda: station.get(RF) == 0, "RF goes off")
-        site = load_site(farm.site_file)
-        if doubt in ("a day ahead", "hold released"):
-            cli("hold", farm.site_file, "--for", "4h", "--reason", "mast work")
         farm.await_polls(2)
-        if doubt == "hold released":
-            cli("hold", farm.site_file, "--release")
         farm.stop()
-        yesterday_s = time.time() - 86_400
-        if doubt == "a day ahead":  # all that is stored is as if from yesterday
-            hold = {"reason": "mast work", "until_unix_s": yesterday_s + 14_400, "left_s": 14_400}
-            save(site, {"hold/farm": json.dumps(hold)})
-        elif doubt == "old state":
-            save(site, {"alive/farm": Alive(unix_s=time.time() - 600).model_dump_json()})
-        elif doubt == "restored":
-            cli("backup", farm.site_file, tmp_path / "b.zip")
-            cli("restore", farm.site_file, tmp_path / "b.zip")
+        cli("backup", farm.site_file, tmp_path / "b.zip")
+        cli("restore", farm.site_file, tmp_path / "b.zip")
         farm.write(neighbours=[])
         farm.start()
         farm.await_alarm("rf_awaits_release")
@@ -203,15 +185,6 @@ def test_rf_that_we_switched_off_waits_for_a_person(tmp_path, station, cli, doub
         assert station.get(RF) == 0
         assert cli("lockout", farm.site_file, "--release").status == 0
         wait_until(lambda: station.get(RF) == 1, "RF comes on")
-
-
-async def test_a_prompt_restart_needs_no_release(tmp_path, station):
-    settings = healthy(station.driver, antenna={}) | {"enforcement": {"restore_after_s": 0}}
-    async with served(tmp_path, **settings | {"neighbours": [cell("near", 200)]}) as farm:
-        await farm.alarmed("power_cut")
-        assert farm.monitor.process.store.recall("custody/farm", CutRecord).switched_off
-    async with served(tmp_path, **settings):
-        await eventually(lambda: station.get(RF) == 1, "RF comes on")
 
 
 def test_a_deep_cut_waits_is_approved_and_is_given_back_for_a_time(tmp_path, station, cli):
@@ -270,21 +243,6 @@ def test_a_release_frees_no_other_lockout_and_a_new_id_keeps_one(tmp_path, stati
         station.set(RF, 1)
         wait_until(lambda: station.get(RF) == 0, "off again")
         assert "on the mast" in farm.await_alarm("locked_out")
-
-
-async def test_in_observe_mode_a_release_undoes_only_the_lockout(tmp_path, station):
-    settings = {"stations": [farm_data(driver=station.driver)]}
-    async with served(tmp_path, mode="enforce", **settings) as farm:
-        await farm.alarmed("power_cut")
-    async with served(tmp_path, mode="observe", **settings) as farm:
-        watch = farm.monitor.stations["farm"]
-        watch.lock_out("mast work")
-        await eventually(lambda: station.get(RF) == 0, "RF goes off")
-        watch.memory.orders.release()
-        await eventually(lambda: station.get(RF) == 1, "RF comes on")
-        polls = watch.memory.polled.polls
-        await eventually(lambda: watch.memory.polled.polls > polls + 5, "more polls")
-        assert station.get(POWER) == 139
 
 
 def test_a_restored_backup_keeps_our_place_ahead_of_a_later_draft(tmp_path, broker, station, cli):

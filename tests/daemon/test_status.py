@@ -65,9 +65,8 @@ async def test_a_poll_that_hangs_is_unknown_before_it_times_out(tmp_path):
         driver = {"profile": "reference-snmp", "target": station.target, "community": "private"}
         settings = healthy(driver | {"timeout_s": 300}, timing={"stale_s": 2})
         async with served(tmp_path, **settings) as farm:
-            polled = farm.monitor.stations["farm"].memory.polled
             station.datagram_received = lambda *_: None
-            await eventually(lambda: polled.age_s > 2, "the reading is old")
+            await eventually(lambda: farm.view().reading_age_s > 2, "the reading is old")
             level, reasons = await farm.verdict()
             assert (level, reasons[-1]) == ("unknown", "reading_stale")
             assert await farm.value("station_up") == 0

@@ -61,7 +61,7 @@ def test_a_cut_that_is_undone_again_and_again_is_made_again_and_alarmed():
 
 
 @pytest.mark.parametrize("manner", ["ignore", "refuse"])
-@pytest.mark.parametrize("cause", [{"cap_dbm": -3}, {"must_be_off": "moved"}])
+@pytest.mark.parametrize("cause", [{"cap_dbm": -3}, {"position_not_agreed": "moved"}])
 def test_where_rf_will_not_go_off_the_power_goes_to_its_minimum(manner, cause):
     bench = Bench(FakeStation(rf_writes=manner))
     bench.hear(**cause)

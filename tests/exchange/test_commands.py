@@ -5,10 +5,9 @@ import asyncio
 import pytest
 import yaml
 
-from framewarden.exchange.exchange import Exchange
 from framewarden.files.site import load_site
 from framewarden.model.errors import InputError
-from tests.support.peers import eventually, pem, signer, started
+from tests.support.peers import eventually, exchange_of, pem, signer, started
 from tests.support.sites import farm_data, town_data, write_site
 
 KEY = signer("town-net").public_key
@@ -100,5 +99,5 @@ async def test_withdraw(cli, tmp_path, broker, sites):
 )
 def test_a_bad_block_gets_one_message_and_shows_no_secret(tmp_path, mqtt, expected):
     with pytest.raises(InputError, match=expected) as error:
-        Exchange(load_site(site_file(tmp_path, farm_data(), **mqtt)), {}, lambda: None)
+        exchange_of(load_site(site_file(tmp_path, farm_data(), **mqtt)), {})
     assert "hunter2" not in str(error.value)

@@ -22,6 +22,7 @@ from tests.support.machine import EXAMPLES, free_port
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import (
     FARM,
+    START,
     TOWN,
     bystander,
     declaration,
@@ -88,7 +89,7 @@ async def test_without_an_mqtt_block_there_is_only_the_site_file(tmp_path):
         assert (exchange.waited, exchange.connected, exchange.alarms()) == (True, False, [])
         assert exchange.neighbours() is exchange.neighbours()
         assert exchange.details(TOWN).source == "site-file"
-        assert not exchange.remove(TOWN)
+        assert not exchange.table.remove(TOWN, START)
     assert exchange.store.rows == {}
 
 

@@ -10,8 +10,9 @@ from framewarden.air.result import Sib1
 from framewarden.decide.listening.faults import declared_conflicts, signs
 from framewarden.decide.listening.identity import CellName
 from framewarden.decide.listening.sighting import sight
-from framewarden.decide.listening.standing import air_alarms, contradicted, step_faults
+from framewarden.decide.listening.standing import air_alarms, heard_off_step, step_faults
 from framewarden.decide.observed import observe
+from framewarden.decide.timing.verdict import contradicted
 from framewarden.model.frame import NrPattern
 from framewarden.model.reading import Reading
 from framewarden.model.timing import TimingVerdict
@@ -256,7 +257,7 @@ def test_the_air_never_narrows_a_bound(claimed_ns, verdict):
     blank = dict.fromkeys(("sync_state", "offset_ns", "age_s"))
     bounds = {"bound_ns": claimed_ns, "timeline_bound_ns": claimed_ns}
     claim = TimingVerdict(verdict=verdict, source="station", reason="", **blank, **bounds)
-    judged = contradicted(claim, 1500, "roof", fault)
+    judged = contradicted(claim, 1500, heard_off_step("roof", fault))
     if claimed_ns is None or claimed_ns >= fault.bound_ns:
         assert judged == claim
     else:

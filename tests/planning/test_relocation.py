@@ -1,15 +1,16 @@
 """The planner and the neighbour's review, checked against the engine itself."""
 
 import json
+from contextlib import nullcontext
 
 import pytest
-from framewarden.cli.relocation.actions import Outlook
 
 from framewarden.decide.interference.assessor import assess
 from framewarden.model.on_air import OnAir
 from framewarden.model.relocation import AgreedSite
 from framewarden.model.site_agreement import Proposal
 from framewarden.planning.relocation.cases import turned
+from framewarden.planning.relocation.drafting import Relocator
 from framewarden.radio.geodesy import distance_and_bearing, moved
 from tests.support.sites import farm, farm_data, site, town_data, write_site
 
@@ -21,7 +22,8 @@ AT_FIELD = ("--lat", FIELD.lat, "--lon", FIELD.lon)
 
 
 def outlook(tmp_path, ours=FARM, neighbours=(TOWN,)):
-    return Outlook(site(stations=[ours], neighbours=list(neighbours), state_dir=tmp_path))
+    ours = site(stations=[ours], neighbours=list(neighbours), state_dir=tmp_path)
+    return Relocator(ours, lambda: nullcontext(lambda *_: None))
 
 
 def drafted(view, position=FIELD, **terms):

@@ -7,12 +7,10 @@ import pytest
 
 from framewarden.core.offline import SavedState
 from framewarden.exchange.clock import read_clocks
-from framewarden.exchange.exchange import Exchange
 from framewarden.exchange.protocol import SiteProtocol
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import (
     TOWN,
-    bystander,
     declaration,
     eventually,
     farm_site,
@@ -21,7 +19,7 @@ from tests.support.peers import (
     save,
     started,
 )
-from tests.support.publishing import keyed
+from tests.support.publishing import keyed, publish
 from tests.support.served import served
 from tests.support.sites import town, town_data
 
@@ -74,13 +72,13 @@ async def test_after_damage_we_are_not_settled_until_the_broker_is_heard(tmp_pat
             async with served(tmp_path, wait=False, mqtt=keyed(broker)) as farm:
                 for name in "broker_unreachable", "neighbour_store_fault", "journal_failed":
                     await farm.alarmed(name)
-                assert not farm.monitor.context.settled
+                assert not farm.monitor.core.neighbours_heard
         (copy,) = tmp_path.glob("damaged-*.sqlite")
         assert copy.read_bytes() == left
         assert SavedState(site).problem
         broker.start()
         async with served(tmp_path, mqtt=keyed(broker)) as farm:
-            store = farm.monitor.process.store
+            store = farm.monitor.store
             await eventually(lambda: str(tmp_path / "damaged-") in fault(store), "the alarm")
             for each in tmp_path.glob("damaged-*"):
                 each.unlink()
@@ -100,16 +98,14 @@ async def test_one_spoilt_row_loses_only_itself(tmp_path):
 async def test_an_unwritable_store_loses_nobody_even_over_a_reload(broker, sites):
     site = sites(broker.url)[0]
     site.state_dir.write_text("a file where the folder should be")
-    async with started(site) as old, bystander(site.mqtt) as other:
-        await eventually(lambda: old.connected, "connected")
-        await other.publish(*message(5))
-        store = old.store
-        await eventually(lambda: old.neighbours() and "written" in fault(store), "the alarm")
-        new = Exchange(sites(broker.url, plausible={"height_m": 12})[0], store.rows, lambda: None)
-        await old.stop()
-        store.put(old.unsaved())
-        new.inherit(old, store.rows)
-        assert [neighbour.station.antenna.height_m for neighbour in new.neighbours()] == [12]
+    async with served(site.state_dir, mqtt=keyed(broker), neighbours=[]) as farm:
+        monitor, store = farm.monitor, farm.monitor.store
+        publish(broker, *message(5))
+        await eventually(lambda: monitor.exchange.neighbours() and fault(store), "the alarm")
+        assert "written" in fault(store)
+        broker.freeze()
+        await monitor.reload(sites(broker.url, plausible={"height_m": 12})[0])
+        assert [each.station.antenna.height_m for each in monitor.exchange.neighbours()] == [12]
         site.state_dir.unlink()
         await eventually(lambda: "written" not in fault(store), "the disk takes it")
         assert len(SavedState(site).table.neighbours()) == 1

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from framewarden.decide.control import enforcement, interlock
-from framewarden.decide.control.cut_record import CutRecord
+from framewarden.decide.control.cut_record import CutRecord, out_of_sight
 from framewarden.decide.control.inhibits import KINDS, Inhibit
 from framewarden.decide.control.orders import Order
 from framewarden.decide.control.situation import Constraints, EnforcementState, Situation
@@ -49,7 +49,7 @@ class FakeStation:
 
 
 class Bench:
-    """`situation` holds the cap, and a flag for each order or inhibit that the interlock is given."""
+    """`situation` holds the cap, and a flag for each order or inhibit."""
 
     def __init__(self, station=None, **settings):
         self.station = station or FakeStation()
@@ -96,6 +96,8 @@ class Bench:
         reasons["cap_unmet"] = self._reading and interlock.cap_unmet(
             self.state.cut, self._reading, *limits
         )
+        missing = self._reading and out_of_sight(self.state.cut, self._reading)
+        reasons["value_unreported"] = missing and missing[0]
         orders = [Order(id="approval", kind="cut_approval", reason="", power_dbm=approved_dbm)]
         found = []
         for kind, reason in reasons.items():

@@ -57,7 +57,10 @@ class Daemon:
 
     def start(self, *, wait=True, program=("-m", "framewarden"), **popen):
         command = [sys.executable, *program, "run", self.site_file]
-        self.process = self._stack.enter_context(running(command, self.folder / "log", **popen))
+        # A test that does not wait may be about the start itself, so it gets a new interpreter.
+        fork = wait and program == ("-m", "framewarden") and not popen
+        process = running(command, self.folder / "log", fork=fork, **popen)
+        self.process = self._stack.enter_context(process)
         if wait:
             wait_until(self._ready, "the daemon is ready", timeout_s=90)
         return self

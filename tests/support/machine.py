@@ -1,14 +1,17 @@
 """What a test needs from the machine it runs on."""
 
+import itertools
 import os
 import shutil
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
+
+from tests.support.forking import Forked
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -35,10 +38,25 @@ def third_party(relative_path):
     return path
 
 
+def _own_ports(count=400):
+    """A block that is ours while we hold its first port, below those that the kernel hands out.
+
+    So nobody takes a port between its choice and its use, or while its server restarts.
+    """
+    for first in range(12000, 32000, count):
+        with suppress(OSError), socket.create_server(("127.0.0.1", first)):
+            yield from itertools.cycle(range(first + 1, first + count))
+
+
+_PORTS = _own_ports()
+
+
 def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in _PORTS:
+        with suppress(OSError), socket.socket(socket.AF_INET, kind) as probe:
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("no block of ports is free")
 
 
 def port_is_open(port):
@@ -56,11 +74,13 @@ def wait_until(condition, what, timeout_s=40):
 
 
 @contextmanager
-def running(command, log_path, **popen):
-    with log_path.open("ab") as log:
-        process = subprocess.Popen(
-            [str(part) for part in command], stdout=log, stderr=subprocess.STDOUT, **popen
-        )
+def running(command, log_path, *, fork=False, **popen):
+    command = [str(part) for part in command]
+    if fork:
+        process = Forked(command, log_path)
+    else:
+        with log_path.open("ab") as log:
+            process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT, **popen)
     try:
         yield process
     finally:

@@ -1,7 +1,6 @@
 """The routes that carry a person's orders."""
 
 import asyncio
-import secrets
 import signal
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -13,7 +12,14 @@ from pydantic import Field
 from framewarden.core import orders
 from framewarden.daemon.site_monitor import SiteMonitor
 from framewarden.daemon.web import status
-from framewarden.daemon.web.handling import SENDER, ApiError, body_of, json_reply, monitor_of
+from framewarden.daemon.web.handling import (
+    SENDER,
+    ApiError,
+    body_of,
+    json_reply,
+    monitor_of,
+    new_id,
+)
 from framewarden.decide.control import events
 from framewarden.decide.control.orders import MAX_HOLD_S
 from framewarden.exchange.clock import read_clocks
@@ -57,10 +63,6 @@ class _Date(Model):
 class _NeighbourName(Model):
     operator: Name
     id: Name
-
-
-def new_id() -> str:
-    return secrets.token_hex(3)
 
 
 @routes.post("/api/v1/lockout")

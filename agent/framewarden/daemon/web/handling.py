@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Iterable
 from typing import TypeVar
@@ -67,3 +68,8 @@ async def body_of(request: web.Request, model: type[M]) -> M:
     except ValidationError as error:
         keys, problem = describe(error)
         raise ApiError(400, f"{'.'.join(map(str, keys)) or 'body'}: {problem}") from None
+
+
+def new_id() -> str:
+    """Of an order or a move."""
+    return secrets.token_hex(3)

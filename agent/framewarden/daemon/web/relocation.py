@@ -8,13 +8,13 @@ from pydantic import Field
 
 from framewarden.core import orders
 from framewarden.daemon.site_monitor import SiteMonitor
-from framewarden.daemon.web.control import new_id
 from framewarden.daemon.web.handling import (
     SENDER,
     M,
     body_of,
     json_reply,
     monitor_of,
+    new_id,
 )
 from framewarden.decide.control import events
 from framewarden.decide.control.orders import Sender

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from framewarden.decide.control import events, interlock
-from framewarden.decide.control.cut_record import CutRecord
 from framewarden.decide.control.effects import Note
 from framewarden.decide.control.orders import MAX_ORDERS, Order, OrderEvent, OrderKind, of_kind
 from framewarden.decide.control.own_power import OwnPower
@@ -71,11 +70,12 @@ def confirm_power(step: Step, request: events.ConfirmPower, by: str | None) -> N
     comes_on = is_off and request.rf_on
     if comes_on and not reading.controls.can_switch_on:
         raise InputError(f"{name}'s RF cannot be switched on from here; start it by hand")
-    own_dbm = found_dbm if wanted_dbm is None else wanted_dbm
+    settings_dbm = wanted_dbm, state.cut.original_dbm, found_dbm
+    own_dbm = next((each for each in settings_dbm if each is not None), None)
     step.set(own_power=OwnPower(own_dbm, in_doubt=False))
     if comes_on or own_dbm != found_dbm:
         off = {"switched_off": comes_on, "seen_off": comes_on}
-        cut = CutRecord.model_validate({"original_dbm": own_dbm, "seen_dbm": found_dbm} | off)
+        cut = state.cut.model_copy(update={"original_dbm": own_dbm, "seen_dbm": found_dbm} | off)
         step.set_enforcement(replace(state.enforcement, cut=cut))
         _resume(step, by)
     meant = "off" if is_off and not comes_on else "on" if own_dbm is None else f"at {own_dbm:g} dBm"

@@ -24,11 +24,8 @@ def step_own_power(
 ) -> OwnPower:
     if not (reading.controls.power or reading.controls.can_switch_off):  # so we never cut it
         return own
-    if cut.is_cut:
-        setting_dbm = None if changed_by_others(cut, reading) else cut.original_dbm
-    else:
-        setting_dbm = None if reading.rf_on is False else reading.power_dbm
-    if setting_dbm is None:
+    setting_dbm = cut.original_dbm if cut.is_cut else reading.power_dbm
+    if setting_dbm is None or changed_by_others(cut, reading) or _is_off_unasked(cut, reading):
         return own
     usual_dbm = own.usual_dbm
     if not own.in_doubt:
@@ -48,15 +45,19 @@ def unknown_cut(
     own: OwnPower, cut: CutRecord, reading: Reading | None, cap_dbm: float
 ) -> str | None:
     """How the station stands, if that may be a cut of ours that is not on record."""
-    if not own.in_doubt or cut.is_cut or reading is None:
+    if not own.in_doubt or reading is None:
         return None
-    if reading.rf_on is False and reading.controls.can_switch_off:
+    if _is_off_unasked(cut, reading) and reading.controls.can_switch_off:
         return "RF is off, and no record says whether that was a cut"
     allowed_dbm = cap_dbm if own.usual_dbm is None else min(cap_dbm, own.usual_dbm)
     power_dbm = reading.power_dbm if reading.controls.power else None
-    if power_dbm is None or power_dbm > allowed_dbm - WELL_BELOW_DB:
+    if cut.is_cut or power_dbm is None or power_dbm > allowed_dbm - WELL_BELOW_DB:
         return None
     return (
         f"power is {power_dbm:.1f} dBm where {allowed_dbm:.1f} dBm is allowed, "
         "and no record says whether that was a cut"
     )
+
+
+def _is_off_unasked(cut: CutRecord, reading: Reading) -> bool:
+    return reading.rf_on is False and not cut.switched_off

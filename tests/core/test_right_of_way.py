@@ -9,7 +9,7 @@ from framewarden.model.relocation import AgreedSite
 from framewarden.model.site_agreement import Proposal
 from framewarden.model.station import Station
 from tests.support.crowds import SYNCHRONOUS
-from tests.support.district import District, cell
+from tests.support.simulation.district import District, cell
 from tests.support.sites import merged, write_site
 
 FOR_A_FAULT_DBM, FOR_200_M_DBM = pytest.approx(16.2, abs=0.1), pytest.approx(-49.2, abs=0.1)
@@ -28,14 +28,14 @@ def us(district):
 
 def fail(gateway, fault):
     if fault == "gnss":
-        gateway.bound_ns = None
+        gateway.radio.sync_state = "free-run"
     else:
-        gateway.reported = {"frame": SYNCHRONOUS | fault}
+        gateway.radio.frame = SYNCHRONOUS | fault
     gateway.district.settle()
 
 
 def grow(gateway, **changes):
-    gateway.load(merged(gateway.data, changes))
+    gateway.reload(merged(gateway.data, changes))
     gateway.district.settle()
 
 
@@ -46,7 +46,7 @@ def test_a_neighbours_fault_is_its_cut_and_our_alarm(district, us, fault, mode, 
     them = district.add(cell("them", 5000, service=service), mode=mode)
     fail(them, fault)
     assert (us.power_dbm, us.cap_dbm) == (40, 40)
-    assert "them (them-net)" in us.alarms()["neighbour_breaks_rules"]
+    assert "them (them-net)" in us.site_alarms()["neighbour_breaks_rules"]
     assert words.standing_of(us.rights, them.key, offline=False)["standing"] == "at fault"
     if fault != {"config": 0}:  # that one sends less, and hits nobody
         assert (them.cap_dbm, them.ruling.rule, them.ruling.yield_to) == (
@@ -55,31 +55,32 @@ def test_a_neighbours_fault_is_its_cut_and_our_alarm(district, us, fault, mode, 
             us.key,
         )
         assert them.power_dbm == (FOR_A_FAULT_DBM if mode == "enforce" else 40)
-    us.load()
+    us.start()
     district.settle()
     assert us.cap_dbm == 40
-    them.bound_ns, them.reported = 1500, {}
+    them.radio.mend()
     district.settle()
-    assert (them.power_dbm, us.bench.writes, us.alarms()) == (40, [], {})
+    assert (them.power_dbm, us.writes, us.site_alarms()) == (40, [], {})
 
 
 def test_two_at_fault_are_both_cut(district, us):
     them = district.add(cell("them", 5000))
-    us.bound_ns = None
+    us.radio.sync_state = "free-run"
     fail(them, "gnss")
     assert (us.power_dbm, them.power_dbm) == (FOR_A_FAULT_DBM, FOR_A_FAULT_DBM)
 
 
 @pytest.mark.parametrize(
-    "reported", [{}, {"carrier": {"bandwidth_mhz": 10}}, {"frame": {"config": 1}}]
+    "reported", [{}, {"bandwidth_mhz": 10}, {"frame": SYNCHRONOUS | {"config": 1}}]
 )
 def test_a_reboot_silence_or_a_stray_reading_next_door_costs_us_nothing(district, us, reported):
     them = district.add(cell("them", 5000), mode="observe")
-    them.bench.station.rf_on, them.reported = False, reported
+    vars(them.radio).update(reported, rf_on=False)
     fail(them, "gnss")
-    them.bench.station.rf_on, them.reported, them.bound_ns = True, {}, 1500
+    them.radio.rf_on = True
+    them.radio.mend()
     district.settle()
-    assert (us.bench.writes, us.alarms()) == ([], {})
+    assert (us.writes, us.site_alarms()) == ([], {})
 
 
 def test_a_station_at_fault_leaves_a_pending_one_no_worse_off(district, us):
@@ -97,33 +98,33 @@ def test_what_is_accepted_as_unsynchronised_is_protected_as_such(district, frame
     theirs = cell("them", 5000, frame=frame)
     district.add(theirs, mode="observe")
     us = district.add(cell("us"), neighbours=[theirs] * (frame["technology"] == "other"))
-    assert (us.cap_dbm < 20, us.ruling.rule, us.alarms()) == (True, 3, {})
+    assert (us.cap_dbm < 20, us.ruling.rule, us.site_alarms()) == (True, 3, {})
 
 
 def test_a_draft_is_pending_then_yields_once_built_and_is_protected_once_accepted(district, us):
     draft = district.add(cell("draft", 200), mode="observe")
-    assert "accepting would cap us at -49.2 dBm" in us.alarms()["neighbour_pending"]
+    assert "accepting would cap us at -49.2 dBm" in us.site_alarms()["neighbour_pending"]
     (alarm,) = du_alarms("us", us.rights.interference.stations["us"])
     assert (
         "draft is pending, so it must yield" in alarm.message and "cut power" not in alarm.message
     )
-    draft.load(mode="enforce")
-    us.load()
+    draft.reload(mode="enforce")
+    us.start()
     district.settle()
-    assert (us.bench.writes, draft.power_dbm, draft.cap_dbm) == ([], None, FOR_200_M_DBM)
+    assert (us.writes, draft.power_dbm, draft.cap_dbm) == ([], None, FOR_200_M_DBM)
     assert "it was there first" in words.grounds(draft.rights, "draft", draft.ruling).because
     with pytest.raises(InputError, match="it was there first"):
-        draft.order(us, "refused")
-    us.order(draft, "accepted")
+        draft.judge(us, "refused")
+    us.judge(draft, "accepted")
     district.settle()
-    us.load()
+    us.start()
     district.settle()
-    assert (us.cap_dbm, us.alarms()) == (FOR_200_M_DBM, {})
-    us.order(draft, "refused")
+    assert (us.cap_dbm, us.site_alarms()) == (FOR_200_M_DBM, {})
+    us.judge(draft, "refused")
     district.settle()
-    assert (us.power_dbm, us.alarms()) == (40, {})
+    assert (us.power_dbm, us.site_alarms()) == (40, {})
     grow(draft, coverage_radius_m=400)
-    assert (us.cap_dbm, list(us.alarms())) == (40, ["neighbour_pending"])
+    assert (us.cap_dbm, list(us.site_alarms())) == (40, ["neighbour_pending"])
 
 
 def test_a_regional_station_needs_no_acceptance(district, us):
@@ -134,8 +135,8 @@ def test_a_regional_station_needs_no_acceptance(district, us):
         [town.key],
     )
     with pytest.raises(InputError, match="it has priority"):
-        us.order(town, "refused")
-    us.load(mqtt=us.settings["mqtt"] | {"operators": {"town-net": {"services": "regional"}}})
+        us.judge(town, "refused")
+    us.reload(mqtt=us.settings["mqtt"] | {"operators": {"town-net": {"services": "regional"}}})
     district.settle()
     assert us.rights.unpinned_claims() == []
 
@@ -148,31 +149,32 @@ def test_accept_all_protects_every_newcomer(district):
 
 def test_where_our_memory_is_lost_we_are_the_newcomer(district, us):
     district.add(cell("draft", 200), mode="observe")
+    us.kill()
     us.disk = {}
-    us.load()
+    us.start()
     district.settle()
     assert us.cap_dbm == FOR_200_M_DBM
 
 
 def test_two_that_start_together_both_yield_even_if_they_refuse(district):
     a, b = district.add(cell("a"), settle=False), district.add(cell("b", 200))
-    a.order(b, "refused")
+    a.judge(b, "refused")
     district.settle()
     assert (a.cap_dbm, b.cap_dbm) == (FOR_200_M_DBM, FOR_200_M_DBM)
-    assert "both yield" in a.alarms()["neighbour_pending"]
-    b.order(a, "accepted")
+    assert "both yield" in a.site_alarms()["neighbour_pending"]
+    b.judge(a, "accepted")
     district.settle()
     assert (a.power_dbm, b.cap_dbm) == (40, FOR_200_M_DBM)
 
 
 def test_one_that_was_already_held_pending_when_it_first_listened_is_the_newcomer(district, us):
     deaf = cell("deaf", 200)
-    late = district.add(deaf, mqtt=us.settings["mqtt"], settle=False)
-    receive, late.protocol.receive = late.protocol.receive, lambda *_, **__: None
+    late = district.add(deaf, settle=False)
+    late.link.protocol.receive = lambda *_, **__: None
     district.settle()
-    late.protocol.receive, late.connected = receive, False
+    late.start()
     district.settle()
-    assert (us.bench.writes, late.cap_dbm) == ([], FOR_200_M_DBM)
+    assert (us.writes, late.cap_dbm) == ([], FOR_200_M_DBM)
 
 
 def test_growth_is_pending_while_shrinking_and_returning_keep_their_place(district):
@@ -180,16 +182,16 @@ def test_growth_is_pending_while_shrinking_and_returning_keep_their_place(distri
     us = district.add(cell("us"))
     cap_dbm = us.cap_dbm
     grow(them, coverage_radius_m=1500)
-    us.load()
+    us.start()
     district.settle()
     assert us.cap_dbm == cap_dbm < 40
-    assert "coverage radius 1500 m, not 1000 m" in us.alarms()["neighbour_pending"]
+    assert "coverage radius 1500 m, not 1000 m" in us.site_alarms()["neighbour_pending"]
     grow(them, coverage_radius_m=500)
     shrunk_dbm = us.cap_dbm
     grow(them, coverage_radius_m=900)
-    assert (cap_dbm < us.cap_dbm < shrunk_dbm, us.alarms()) == (True, {})
+    assert (cap_dbm < us.cap_dbm < shrunk_dbm, us.site_alarms()) == (True, {})
     grow(them, coverage_radius_m=500)
-    district.seconds += 31 * 86_400
+    district.now_s += 31 * 86_400
     grow(them, coverage_radius_m=1000)
     assert us.cap_dbm == shrunk_dbm
 
@@ -209,7 +211,7 @@ def test_a_newcomer_takes_only_what_is_left_of_a_third_partys_allowance(district
     new = district.add(cell("new", 2000, bearing_deg=270))
     assert first.cap_dbm == cap_dbm < 40
     assert new.cap_dbm == pytest.approx(cap_dbm - 20, abs=0.01)
-    first.order(new, "accepted")
+    first.judge(new, "accepted")
     district.settle()
     assert (
         first.cap_dbm
@@ -222,6 +224,7 @@ def test_being_cut_already_makes_no_newcomer_harmless(district, us):
     town = district.add(cell("town", 200, **REGIONAL))
     district.add(cell("new", 1500, bearing_deg=270), mode="observe")
     district.withdraw(town)
+    district.settle()
     assert us.power_dbm == 40
 
 
@@ -240,15 +243,15 @@ def test_terms_that_we_signed_for_are_accepted(district, us):
 
 def test_an_operator_is_not_its_own_neighbour(district, us):
     sibling = district.add(cell("sibling", 400, operator="us-net"))
-    assert (us.power_dbm, sibling.power_dbm, us.alarms()) == (40, 40, {})
+    assert (us.power_dbm, sibling.power_dbm, us.site_alarms()) == (40, 40, {})
     assert us.rights.interference.stations["us"].violations() == []
     assert us.rights.interference.stations["us"].paths()[1].du_db < 0
 
 
 def test_a_new_gateway_with_a_new_id_is_told_of_its_former_self(district, us):
-    district.gateways.remove(us)
+    us.kill()
     renamed = district.add(cell("renamed", operator="us-net"))
-    assert (renamed.power_dbm, list(renamed.alarms())) == (40, ["station_not_withdrawn"])
+    assert (renamed.power_dbm, list(renamed.site_alarms())) == (40, ["station_not_withdrawn"])
 
 
 @pytest.mark.parametrize(
@@ -264,10 +267,10 @@ def test_a_listed_neighbours_typing_error_undoes_no_cut(district, typo, told):
     cap_dbm = us.cap_dbm
     them = district.add(merged(listed, typo), mode="observe")
     assert (us.cap_dbm, us.ruling.rule) == (cap_dbm, 5) and cap_dbm < 30
-    assert told in us.alarms()["neighbour_differs"]
-    us.order(them, "accepted")
+    assert told in us.site_alarms()["neighbour_differs"]
+    us.judge(them, "accepted")
     district.settle()
-    assert us.cap_dbm > cap_dbm + 5 and not us.alarms()
+    assert us.cap_dbm > cap_dbm + 5 and not us.site_alarms()
     grow(them, antenna={"height_m": 10})
     assert us.cap_dbm == cap_dbm
 
@@ -277,7 +280,7 @@ def test_a_listed_neighbours_growth_is_pending(district):
     us = district.add(cell("us"), neighbours=[listed])
     cap_dbm = us.cap_dbm
     district.add(listed | {"coverage_radius_m": 2000}, mode="observe")
-    assert (us.cap_dbm, list(us.alarms())) == (cap_dbm, ["neighbour_pending"])
+    assert (us.cap_dbm, list(us.site_alarms())) == (cap_dbm, ["neighbour_pending"])
 
 
 def test_interferers_that_each_pass_are_summed(district, us):

@@ -1,0 +1,186 @@
+"""The four promises, checked against what truly happened. Nothing here calls the interlock."""
+
+import itertools
+from collections import Counter, defaultdict
+
+from tests.support.simulation.ledger import AWAY_S, Ledger
+from tests.support.simulation.link import SETTLE_S
+from tests.support.simulation.physics import harmless_dbm
+
+SAFE, JUST, PROTECTS, RETURNS = "safe", "just", "protects", "returns"
+AGREED_AZIMUTH_DEG = 90  # either side of north
+
+_SLACK_DB, _HYSTERESIS_DB = 0.11, 1
+_SAVED_WITHIN_S = 2
+_NAMES_A_WAIT = {
+    *("locked_out", "rf_awaits_release", "rf_off_unexplained", "power_unexplained"),
+    *("neighbour_store_fault", "cut_awaits_approval", "move_in_progress"),
+}
+
+
+class Broken(AssertionError):
+    def __init__(self, check, gateway, what):
+        super().__init__(f"{check}: {gateway.name} at {gateway.district.now_s:.0f} s: {what}")
+        self.check = check
+
+
+class Witness:
+    def __init__(self, district):
+        self._district, self.of, self.met = district, defaultdict(Ledger), Counter()
+
+    # What it is told
+
+    def started(self, gateway):
+        ledger, now_s = self.of[gateway], self._district.now_s
+        if now_s - ledger.stopped_s > AWAY_S and not gateway.wall_step_s - ledger.wall_step_s:
+            ledger.await_person("the gateway was long away")
+        if gateway.wall_step_s or ledger.wall_step_s:  # only the wall clock spans a restart
+            for hold in ledger.holds.values():
+                hold.ends_s = now_s + hold.duration_s * hold.restore
+        ledger.listens_until_s = now_s + SETTLE_S
+
+    def stopped(self, gateway):
+        ledger, now_s = self.of[gateway], self._district.now_s
+        ledger.stopped_s, saved_s = now_s, now_s - _SAVED_WITHIN_S
+        ledger.heard = {key: each for key, each in ledger.heard.items() if each.since_s < saved_s}
+
+    def heard(self, gateway, topic, payload):
+        self.of[gateway].hear(payload, self._district.now_s)
+
+    def connected(self, gateway):
+        ledger = self.of[gateway]
+        if ledger.is_new or ledger.must_hear:  # two that begin apart must both yield
+            for other in self._district.gateways:
+                if other.key not in ledger.heard:
+                    self.of[other].floor_dbm = None
+        ledger.is_new, ledger.must_hear, ledger.listens_until_s = False, False, 0
+
+    def read(self, gateway, reading):
+        ledger = self.of[gateway]
+        ledger.reading = reading or ledger.reading
+        if reading and reading.rf_on:
+            ledger.switched_off, ledger.off_by_hand, ledger.awaits_person = False, False, None
+
+    def writing(self, gateway, action):
+        ledger, now_s = self.of[gateway], self._district.now_s
+        ledger.end_holds([key for key, hold in ledger.holds.items() if hold.ends_s <= now_s])
+        told_dbm = ledger.reading.power_dbm
+        if action.kind == "rf-on" or (action.power_dbm or -999) > told_dbm + 1e-6:
+            self._check_safe(gateway, action)
+        elif action.kind != "rewrite":
+            self._check_just(gateway, action)
+            ledger.frame_at_cut = ledger.reading.frame or ledger.frame_at_cut
+            ledger.off_by_hand &= action.kind != "rf-off"
+            ledger.switched_off |= action.kind == "rf-off" and gateway.radio.writes == "apply"
+        if ledger.reading.frame:
+            ledger.frame_at_cut = ledger.frame_at_cut and ledger.reading.frame
+
+    # RF never comes on, and power never rises, while an inhibit blocks it, nor above the cap.
+
+    def _check_safe(self, gateway, action):
+        ledger, comes_on = self.of[gateway], action.kind == "rf-on"
+        power_dbm = ledger.reading.power_dbm if comes_on else action.power_dbm
+        given_back = any(each.restore for each in ledger.holds.values()) and not comes_on
+        cap_dbm = ledger.cap_dbm(gateway.data)
+        reasons = {
+            **self._must_be_off(gateway),
+            "it is held": not all(each.restore for each in ledger.holds.values()),
+            f"{ledger.awaits_person}, and nobody has released it": comes_on and ledger.awaits_person,
+            "a person switched it off": comes_on and ledger.off_by_hand,
+            "the broker has not been heard": ledger.must_hear
+            or self._district.now_s < ledger.listens_until_s,
+            "the terrain is not known": not gateway.terrain,
+            f"the cap is {cap_dbm:.1f} dBm": power_dbm > cap_dbm + _SLACK_DB and not given_back,
+        }
+        self.met[SAFE] += 1
+        for reason, holds in reasons.items():
+            if holds:
+                raise Broken(SAFE, gateway, f"'{action.label}', although {reason}")
+
+    def _must_be_off(self, gateway):
+        ledger = self.of[gateway]
+        reading, position = ledger.reading, ledger.reading.position.model_dump()
+        agreed = [each["position"] for each in gateway.data["agreed_sites"]]
+        return {
+            "it is locked out": ledger.lockouts,
+            "it is on its way": ledger.moving_to not in (None, position),
+            "it is at no agreed site": position not in agreed,
+            "its antenna is turned": abs((reading.azimuth_deg + 180) % 360 - 180)
+            > AGREED_AZIMUTH_DEG,
+            "it is outside its channel": reading.centre_mhz
+            != gateway.data["carrier"]["centre_mhz"],
+        }
+
+    # A station that keeps to its accepted terms is not cut for another's fault.
+
+    def _check_just(self, gateway, action):
+        ledger = self.of[gateway]
+        if not (ledger.may_be_locked_out or all(each.restore for each in ledger.holds.values())):
+            raise Broken(SAFE, gateway, f"'{action.label}', although it is held")
+        if ledger.floor_dbm is None:
+            return
+        if action.power_dbm is None or action.power_dbm < ledger.floor_dbm - _SLACK_DB:
+            what = f"'{action.label}', although it had a right to {ledger.floor_dbm:.1f} dBm"
+            raise Broken(JUST, gateway, what)
+
+    def note_rights(self):
+        """When all is calm."""
+        for gateway in self._district.gateways:
+            ledger = self.of[gateway]
+            is_free = self._is_enforcing(gateway) and not any(self._must_be_off(gateway).values())
+            is_free &= not (ledger.may_be_locked_out or ledger.may_be_moving)
+            ledger.floor_dbm = gateway.power_dbm if is_free and gateway.radio.is_in_step else None
+            self.met[JUST] += ledger.floor_dbm is not None
+
+    # Once messages and writes get through again, every protected neighbour meets its target.
+
+    def check_protection(self):
+        for gateway in self._district.gateways:
+            ledger, power_dbm = self.of[gateway], gateway.power_dbm
+            if power_dbm is None:
+                continue
+            if ledger.lockouts:
+                raise Broken(PROTECTS, gateway, "RF is on, although it is locked out")
+            if not self._is_enforcing(gateway):
+                continue
+            self.met[PROTECTS] += 1
+            for reason, holds in self._must_be_off(gateway).items():
+                if holds:
+                    raise Broken(PROTECTS, gateway, f"RF is on, although {reason}")
+            ledger.frame_at_cut, was = None, ledger.frame_at_cut  # a hidden fault forces no cut
+            cap_dbm, ledger.frame_at_cut = ledger.cap_dbm(gateway.data), was
+            if power_dbm > cap_dbm + _SLACK_DB:
+                raise Broken(PROTECTS, gateway, f"{power_dbm} dBm, and the cap is {cap_dbm:.1f}")
+        for a, b in itertools.combinations(filter(self._is_enforcing, self._district.gateways), 2):
+            if _harms(a, b) and _harms(b, a):
+                raise Broken(PROTECTS, a, f"neither it nor {b.name} yields")
+
+    def _is_enforcing(self, gateway):
+        limited = gateway.settings["enforcement"].get("max_cut_db") is not None
+        return gateway.site.mode == "enforce" and not (self.of[gateway].may_be_held or limited)
+
+    # Once every cause has gone, it returns to its operator's power, or an alarm names the wait.
+
+    def check_return(self, *, advice_taken):
+        for gateway in self._district.gateways:
+            radio, alarms = gateway.radio, gateway.alarms()
+            self.met[RETURNS] += 1
+            if radio.rf_on and radio.power_dbm > radio.own_dbm - _SLACK_DB:
+                continue
+            named = bool(alarms.keys() & _NAMES_A_WAIT) and not advice_taken
+            if gateway.site.mode == "observe":
+                named |= bool(alarms.keys() & {"action_withheld", "power_cut", *_NAMES_A_WAIT})
+            elif radio.rf_on:
+                at_cap = radio.power_dbm > gateway.cap_dbm - _HYSTERESIS_DB - _SLACK_DB
+                named |= at_cap and gateway.ruling.yield_to is not None
+            else:
+                named |= gateway.cap_dbm < _HYSTERESIS_DB and "cap_unmet" in gateway.inhibits
+            if not named:
+                found = f"{radio.power_dbm} dBm of {radio.own_dbm}" if radio.rf_on else "RF is off"
+                raise Broken(RETURNS, gateway, f"{found}, with {[*alarms, *gateway.inhibits]}")
+
+
+def _harms(a, b):
+    ours, theirs = (each.data | {"position": each.radio.position} for each in (a, b))
+    is_plain = a.radio.is_in_step and b.radio.is_in_step and a.power_dbm is not None
+    return is_plain and a.power_dbm > harmless_dbm(ours, theirs) + _SLACK_DB
