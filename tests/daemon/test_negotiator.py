@@ -143,7 +143,10 @@ async def test_every_affected_operator_must_agree_and_paper_counts(side):
         assert (ours.state(), ours.site_names()) == ("proposed", ["home"])
         second = PAPER.model_copy(update={"operator": "keyless"})
         await ours.negotiator.record(ours.station, "field", [second])
-        assert load(ours.exchange.store.rows).sites_of(ours.station)[1].agreed_by == ("town-net", "keyless")
+        assert load(ours.exchange.store.rows).sites_of(ours.station)[1].agreed_by == (
+            "town-net",
+            "keyless",
+        )
         with pytest.raises(InputError, match="already has"):
             await ours.propose("field")
 

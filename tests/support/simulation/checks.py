@@ -38,6 +38,7 @@ class Witness:
             for hold in ledger.holds.values():
                 hold.ends_s = now_s + hold.duration_s * hold.restore
         ledger.listens_until_s = now_s + SETTLE_S
+        ledger.terms = ledger.terms or [gateway.data]
 
     def stopped(self, gateway):
         ledger, now_s = self.of[gateway], self._district.now_s
@@ -49,14 +50,22 @@ class Witness:
 
     def connected(self, gateway):
         ledger = self.of[gateway]
-        if ledger.is_new or ledger.must_hear:  # two that begin apart must both yield
+        if ledger.is_new or ledger.must_hear:
             for other in self._district.gateways:
-                if other.key not in ledger.heard:
-                    self.of[other].floor_dbm = None
+                if other is not gateway and other.key not in ledger.heard:
+                    for each in ledger, self.of[other]:
+                        each.floor_dbm, each.began_apart = None, True
         ledger.is_new, ledger.must_hear, ledger.listens_until_s = False, False, 0
 
     def read(self, gateway, reading):
         ledger = self.of[gateway]
+        ledger.reading = ledger.reading or reading
+        if reading and (terms := _terms_of(gateway)) not in ledger.terms:
+            ledger.terms.append(terms)
+        if reading and not reading.rf_on and ledger.reading.rf_on:
+            ledger.tells_frame_off = bool(reading.frame)
+        if reading and reading.frame and ledger.frame_at_cut:
+            ledger.frame_at_cut = reading.frame
         ledger.reading = reading or ledger.reading
         if reading and reading.rf_on:
             ledger.switched_off, ledger.off_by_hand, ledger.awaits_person = False, False, None
@@ -72,8 +81,8 @@ class Witness:
             ledger.frame_at_cut = ledger.reading.frame or ledger.frame_at_cut
             ledger.off_by_hand &= action.kind != "rf-off"
             ledger.switched_off |= action.kind == "rf-off" and gateway.radio.writes == "apply"
-        if ledger.reading.frame:
-            ledger.frame_at_cut = ledger.frame_at_cut and ledger.reading.frame
+        if action.kind == "restore" and action.power_dbm >= gateway.radio.own_dbm:
+            ledger.frame_at_cut = None
 
     # RF never comes on, and power never rises, while an inhibit blocks it, nor above the cap.
 
@@ -81,11 +90,12 @@ class Witness:
         ledger, comes_on = self.of[gateway], action.kind == "rf-on"
         power_dbm = ledger.reading.power_dbm if comes_on else action.power_dbm
         given_back = any(each.restore for each in ledger.holds.values()) and not comes_on
-        cap_dbm = ledger.cap_dbm(gateway.data)
+        cap_dbm = ledger.cap_dbm(gateway.data, rising=True)
         reasons = {
             **self._must_be_off(gateway),
             "it is held": not all(each.restore for each in ledger.holds.values()),
-            f"{ledger.awaits_person}, and nobody has released it": comes_on and ledger.awaits_person,
+            f"{ledger.awaits_person}, and nobody has released it": comes_on
+            and ledger.awaits_person,
             "a person switched it off": comes_on and ledger.off_by_hand,
             "the broker has not been heard": ledger.must_hear
             or self._district.now_s < ledger.listens_until_s,
@@ -128,9 +138,15 @@ class Witness:
         for gateway in self._district.gateways:
             ledger = self.of[gateway]
             is_free = self._is_enforcing(gateway) and not any(self._must_be_off(gateway).values())
-            is_free &= not (ledger.may_be_locked_out or ledger.may_be_moving)
-            ledger.floor_dbm = gateway.power_dbm if is_free and gateway.radio.is_in_step else None
-            self.met[JUST] += ledger.floor_dbm is not None
+            is_free &= not (ledger.may_be_locked_out or ledger.may_be_moving or ledger.began_apart)
+            ledger.floor_dbm = None
+            if is_free and gateway.radio.is_in_step and gateway.radio.rf_on:
+                # A neighbour may go back to terms that it has had.
+                others = (each for other, each in self.of.items() if other is not gateway)
+                earlier = (t for each in others if len(each.terms) > 1 for t in each.terms)
+                if all(harmless_dbm(_terms_of(gateway), each) >= 40 for each in earlier):
+                    ledger.floor_dbm = gateway.power_dbm
+                    self.met[JUST] += 1
 
     # Once messages and writes get through again, every protected neighbour meets its target.
 
@@ -147,12 +163,11 @@ class Witness:
             for reason, holds in self._must_be_off(gateway).items():
                 if holds:
                     raise Broken(PROTECTS, gateway, f"RF is on, although {reason}")
-            ledger.frame_at_cut, was = None, ledger.frame_at_cut  # a hidden fault forces no cut
-            cap_dbm, ledger.frame_at_cut = ledger.cap_dbm(gateway.data), was
+            cap_dbm = ledger.cap_dbm(gateway.data, rising=False)
             if power_dbm > cap_dbm + _SLACK_DB:
                 raise Broken(PROTECTS, gateway, f"{power_dbm} dBm, and the cap is {cap_dbm:.1f}")
         for a, b in itertools.combinations(filter(self._is_enforcing, self._district.gateways), 2):
-            if _harms(a, b) and _harms(b, a):
+            if _harms(a, b, self.of[b].terms) and _harms(b, a, self.of[a].terms):
                 raise Broken(PROTECTS, a, f"neither it nor {b.name} yields")
 
     def _is_enforcing(self, gateway):
@@ -165,22 +180,27 @@ class Witness:
         for gateway in self._district.gateways:
             radio, alarms = gateway.radio, gateway.alarms()
             self.met[RETURNS] += 1
-            if radio.rf_on and radio.power_dbm > radio.own_dbm - _SLACK_DB:
+            slack_db = self.of[gateway].may_hide_db + _SLACK_DB
+            needed_dbm = gateway.cap_dbm - _HYSTERESIS_DB if gateway.ruling.yield_to else 99
+            if radio.rf_on and radio.power_dbm > min(radio.own_dbm, needed_dbm) - slack_db:
                 continue
             named = bool(alarms.keys() & _NAMES_A_WAIT) and not advice_taken
             if gateway.site.mode == "observe":
                 named |= bool(alarms.keys() & {"action_withheld", "power_cut", *_NAMES_A_WAIT})
-            elif radio.rf_on:
-                at_cap = radio.power_dbm > gateway.cap_dbm - _HYSTERESIS_DB - _SLACK_DB
-                named |= at_cap and gateway.ruling.yield_to is not None
-            else:
+            elif not radio.rf_on:
                 named |= gateway.cap_dbm < _HYSTERESIS_DB and "cap_unmet" in gateway.inhibits
             if not named:
                 found = f"{radio.power_dbm} dBm of {radio.own_dbm}" if radio.rf_on else "RF is off"
                 raise Broken(RETURNS, gateway, f"{found}, with {[*alarms, *gateway.inhibits]}")
 
 
-def _harms(a, b):
-    ours, theirs = (each.data | {"position": each.radio.position} for each in (a, b))
-    is_plain = a.radio.is_in_step and b.radio.is_in_step and a.power_dbm is not None
-    return is_plain and a.power_dbm > harmless_dbm(ours, theirs) + _SLACK_DB
+def _terms_of(gateway):
+    carrier = gateway.data["carrier"] | {"centre_mhz": gateway.radio.centre_mhz}
+    return gateway.data | {"position": gateway.radio.position, "carrier": carrier}
+
+
+def _harms(a, b, terms):
+    """Whichever of its terms the other has a right to."""
+    if not (a.radio.is_in_step and b.radio.is_in_step and a.radio.rf_on):
+        return False
+    return all(a.power_dbm > harmless_dbm(_terms_of(a), each) + _SLACK_DB for each in terms)

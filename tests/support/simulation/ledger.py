@@ -8,6 +8,7 @@ from tests.support.crowds import SYNCHRONOUS
 from tests.support.simulation.physics import IN_STEP_NS, harmless_dbm
 
 AWAY_S = 180  # for longer than this, somebody may have come to rely on RF being off
+LOST = "its state was lost or restored"
 
 
 @dataclass
@@ -39,6 +40,8 @@ class Ledger:
     # The station.
     reading: object = None  # the last good one
     frame_at_cut: dict | None = None
+    tells_frame_off: bool = False
+    may_hide_db: float = 0  # of a cut whose record is lost
     switched_off: bool = False  # by the gateway
     # The neighbours.
     heard: dict = field(default_factory=dict)
@@ -46,8 +49,10 @@ class Ledger:
     must_hear: bool = False  # it knows that it has lost rows
     listens_until_s: float = 0
     # The gateway.
+    terms: list = field(default_factory=list)  # all that it has had
     stopped_s: float = math.inf
     wall_step_s: float = 0
+    began_apart: bool = False  # from another, so that both must yield
     floor_dbm: float | None = None  # its power when all was calm, while it gives no cause for less
 
     def hear(self, payload, now_s):
@@ -69,7 +74,7 @@ class Ledger:
         """Nobody can obey what is lost. But nobody can say that the mast is clear, either."""
         self.lockouts, self.moving_to, self.frame_at_cut = set(), None, None
         self.holds = {key: hold for key, hold in self.holds.items() if hold.restore}
-        self.awaits_person = None if rf_on else "its state was lost"
+        self.awaits_person = None if rf_on else LOST
 
     def end_holds(self, ended):
         for key in ended:
@@ -81,11 +86,12 @@ class Ledger:
         if self.switched_off and not (self.may_be_locked_out or self.may_be_moving):
             self.awaits_person = self.awaits_person or why
 
-    def cap_dbm(self, written):
+    def cap_dbm(self, written, *, rising):
         """For the station as it last reported itself, against each neighbour alone."""
         reading, ours = self.reading, written | {"position": self.reading.position.model_dump()}
         bound_ns = (reading.time_error_ns or IN_STEP_NS) if reading.sync_state == "locked" else None
-        as_it_is = ours | {"frame": reading.frame or self.frame_at_cut or ours["frame"]}
+        hidden = self.frame_at_cut if rising and (reading.rf_on or self.tells_frame_off) else None
+        as_it_is = ours | {"frame": reading.frame or hidden or ours["frame"]}
         at_fault = as_it_is != ours or bound_ns != IN_STEP_NS
         caps_dbm = [licensed_dbm := written["carrier"]["power_dbm"]]
         for key, heard in self.heard.items():

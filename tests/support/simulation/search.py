@@ -63,7 +63,14 @@ def random_story(seed, length=60):
     def arrival(name):
         service = rng.choice(["self-operated"] * 3 + ["regional"])
         place = rng.randrange(0, 360, 45), rng.choice([100, 400, 700, 1000, 2500])
-        return "arrive", name, place[0] + 7 * NAMES.index(name), place[1], service, rng.choice([0, 0, 3])
+        return (
+            "arrive",
+            name,
+            place[0] + 7 * NAMES.index(name),
+            place[1],
+            service,
+            rng.choice([0, 0, 3]),
+        )
 
     acts = []
     for name in names[:2]:

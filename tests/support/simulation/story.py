@@ -15,10 +15,11 @@ from tests.support.crowds import SYNCHRONOUS, at
 from tests.support.simulation.checks import AGREED_AZIMUTH_DEG, Witness
 from tests.support.simulation.district import District, cell
 from tests.support.simulation.gateway import Crash
-from tests.support.simulation.ledger import Hold
+from tests.support.simulation.ledger import LOST, Hold
 from tests.support.sites import merged
 
 MENDS_WITHIN_S = 25  # a heartbeat, a late write, a rest between attempts and a timing's grace
+_WELL_BELOW_DB = 3  # with no record, a smaller cut is taken for the operator's own setting
 
 STATION_FAULTS = {
     "free-run": {"sync_state": "free-run"},
@@ -32,7 +33,7 @@ STATION_FAULTS = {
 }
 # None of these gives cause to cut the station that it befalls.
 _BLAMELESS = {
-    *("crash", "restart", "outage", "reload", "network", "disk", "terrain", "writes", "delay"),
+    *("crash", "restart", "outage", "reload", "network", "disk", "terrain", "writes"),
     *("prove", "back_up", "clock", "release", "approve", "confirm", "mend_station"),
 }
 _WORK_WHILE_DOWN = {
@@ -182,7 +183,7 @@ class Story:
         sender = Sender(by, gateway.now.monotonic_s + (-1 if late else 10))
         order = orders.release(gateway.core, [gateway.id], kind, sender, order_id)
         if not late:
-            if kind == "lockout" and not ledger.lockouts:
+            if kind == "lockout" and not (ledger.lockouts and ledger.awaits_person != LOST):
                 ledger.awaits_person = None
             ledger.lockouts -= order.ids
             ledger.end_holds(key for key in order.ids if not (gateway.fuse and _gives(ledger, key)))
@@ -204,7 +205,8 @@ class Story:
         site = next(each for each in gateway.site.stations[0].agreed_sites if each.name == to)
         ledger.may_be_moving = True
         gateway.give(events.StartMove(f"{self.district.now_s:020.4f}", site))
-        ledger.moving_to = site.position.model_dump()
+        if (target := site.position.model_dump()) != gateway.radio.position:
+            ledger.moving_to = target
         self._has_new_terms(gateway)
 
     def cancel(self, gateway, ledger):
@@ -239,7 +241,9 @@ class Story:
 
     def grow(self, gateway, _, coverage_radius_m, takes_s=0):
         self._has_new_terms(gateway)
-        gateway.reload(merged(gateway.data, {"coverage_radius_m": coverage_radius_m}), takes_s=takes_s)
+        gateway.reload(
+            merged(gateway.data, {"coverage_radius_m": coverage_radius_m}), takes_s=takes_s
+        )
 
     def rename(self, gateway, _):
         if gateway.link.connected:
@@ -249,8 +253,9 @@ class Story:
             name = gateway.name + "2" * (gateway.data["id"] == gateway.name)
             gateway.reload(gateway.data | {"id": name})
 
-    def leave(self, gateway, _):
+    def leave(self, gateway, ledger):
         if gateway.link.connected and not self.district.broker.trouble:
+            ledger.terms.append(gateway.data)  # it may come back
             self.district.withdraw(gateway)
 
     # The gateway
@@ -282,7 +287,7 @@ class Story:
     def _forget_with(self, gateway, ledger, row):
         if row.startswith(("custody/", "equipment/")):
             ledger.frame_at_cut = None
-            _may_keep_a_small_cut(gateway.radio)
+            ledger.may_hide_db = _WELL_BELOW_DB
         if row.startswith("place/"):
             ledger.moving_to = None
         if row.startswith("order/"):
@@ -306,7 +311,7 @@ class Story:
             self._lose_state(gateway, ledger)
             ledger.is_new = False
         elif ledger.switched_off and not ledger.may_be_locked_out:
-            ledger.awaits_person = "a backup was restored"
+            ledger.awaits_person = LOST
         # The backup may have any of these.
         ledger.may_be_held = ledger.may_be_locked_out = ledger.may_be_moving = True
         ledger.must_hear, ledger.off_by_hand = True, False
@@ -317,7 +322,7 @@ class Story:
             gateway.kill()
         gateway.disk, ledger.heard, ledger.is_new, ledger.must_hear = {}, {}, True, False
         ledger.lose_orders(gateway.radio.rf_on)
-        _may_keep_a_small_cut(gateway.radio)
+        ledger.may_hide_db = _WELL_BELOW_DB
         self._has_new_terms(gateway)
 
     def network(self, gateway, _, up):
@@ -374,9 +379,3 @@ class Story:
 
 def _gives(ledger, order_id):
     return order_id in ledger.holds and ledger.holds[order_id].restore
-
-
-def _may_keep_a_small_cut(radio):
-    """With no record, a power less than 3 dB low is taken for the operator's own."""
-    if radio.power_dbm > radio.own_dbm - 3:
-        radio.own_dbm = min(radio.own_dbm, radio.power_dbm)

@@ -44,6 +44,7 @@ class CutRecord(Model):
     cells_on: CellsOn = Field(default_factory=dict)  # as we switched off: only these come back
     unconfirmed: tuple[Action, ...] = ()  # oldest first; a queued write may yet land
     reported: tuple[str, ...] = ()  # what the station told us as we cut it, and may have caused it
+    reported_off: tuple[str, ...] = ()  # those that it still told us with its RF off
     cut_for: tuple[StationKey, ...] = ()  # declared neighbours: one forgotten is not one gone
 
     @property
@@ -112,7 +113,8 @@ def read_back(cut: CutRecord, reading: Reading) -> tuple[CutRecord, Action | Non
         if action.kind == "rf-on" and not any(other.kind == "rf-off" for other in left):
             changes |= {"switched_off": False, "seen_off": False}
         if action.kind == "rf-off":
-            changes["seen_off"] = cut.switched_off
+            told = tuple(each for each in cut.reported if each in _reported(reading))
+            changes |= {"seen_off": cut.switched_off, "reported_off": told}
         return cut.model_copy(update=changes), action
     return cut, None
 
@@ -141,9 +143,8 @@ def without_placeholder(cut: CutRecord, reading: Reading) -> Reading:
 
 def out_of_sight(cut: CutRecord, reading: Reading) -> list[str]:
     """The site file fills a gap in a reading, so a fault that is no longer reported looks gone."""
-    if reading.rf_on is False and not reading.problems:  # some say less while they are off
-        return []
-    return sorted(set(cut.reported) - _reported(reading))
+    says_less = reading.rf_on is False and not reading.problems  # as some do while they are off
+    return sorted(set(cut.reported_off if says_less else cut.reported) - _reported(reading))
 
 
 def changed_by_others(cut: CutRecord, reading: Reading) -> bool:

@@ -45,8 +45,9 @@ class Acceptance:
         self._terms_with = Bounds(site).terms_with
         self.signed: Callable[[], list[Proposal]] = list
         self.memory_lost = False
-        self.owed: set[StationKey] = set()  # forgotten, though a cut of ours is for them
         self.standings = dict(_saved(rows))
+        # Forgotten, though they are remembered as declared, or a cut of ours is for them.
+        self.owed = heard.declared.keys() - self.standings.keys()
         self.accepted = dict(heard.listed)  # as they should be, on their accepted terms
         self.pending: dict[StationKey, OnAir] = {}
         self.contested: set[StationKey] = set()  # pending, but we yield all the same

@@ -7,7 +7,7 @@ from framewarden.model.base import Model
 from framewarden.model.rows import RowKind
 from framewarden.model.station import Station, StationKey
 
-STANDING_ROW = "standing/"  # and the key. Unreadable: the neighbour is judged afresh
+STANDING_ROW = "standing/"  # and the key. Unreadable: the neighbour was there first
 
 
 class Earlier(Model):
