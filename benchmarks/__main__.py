@@ -13,9 +13,10 @@ for name in (
     "air",
     "web",
     "reaction",
+    "reload",
     "footprint",
     "scale",
-    "right_of_way",
+    "simulation",
 ):
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

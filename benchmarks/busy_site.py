@@ -19,6 +19,7 @@ from framewarden.model.mqtt import MqttSettings
 from framewarden.model.station import Policy
 from tests.support.crowds import at, random_station
 from tests.support.daemon import Daemon
+from tests.support.machine import free_port
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import declaration, message, pem, signer
 from tests.support.sites import farm_data, town
@@ -31,19 +32,19 @@ _OPERATORS = [f"net{index}" for index in range(20)]
 
 
 class Neighbourhood:
-    """The town, and others with sector antennas from 8 to 100 km off."""
+    """The town, and others with sector antennas from 8 km off: a thousand within 100 km."""
 
-    def __init__(self, broker):
-        rng = random.Random(9)
+    def __init__(self, broker, count):
+        rng, farthest_km = random.Random(9), 100 * (count / NEIGHBOURS) ** 0.5
         others = [
             random_station(
                 rng,
                 f"n{index}",
                 0,
                 operator=rng.choice(_OPERATORS),
-                position=at(rng.uniform(0, 360), rng.uniform(8**2, 100**2) ** 0.5 * 1000),
+                position=at(rng.uniform(0, 360), rng.uniform(8**2, farthest_km**2) ** 0.5 * 1000),
             )
-            for index in range(NEIGHBOURS - 1)
+            for index in range(count - 1)
         ]
         self.stations = [town(coverage_radius_m=500), *others]
         self._sequence = itertools.count(1)
@@ -93,11 +94,13 @@ def paced(per_s, call):
 
 
 @contextmanager
-def busy_site():
+def busy_site(count=NEIGHBOURS):
     """Gives the daemon, not yet started, and its station, broker and neighbours."""
+    port = free_port()
+    config = f"listener {port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 50000"
     with (
         tempfile.TemporaryDirectory() as folder,
-        mosquitto(Path(folder)) as broker,
+        mosquitto(Path(folder), port=port, config=config) as broker,
         snmpd() as station,
     ):
         pinned = {name: {"keys": [signer(name).public_key]} for name in [*_OPERATORS, "town-net"]}
@@ -110,7 +113,7 @@ def busy_site():
             stations=[farm_data(driver=station.driver)],
             neighbours=[],
         )
-        neighbourhood = Neighbourhood(broker)
+        neighbourhood = Neighbourhood(broker, count)
         try:
             yield farm, station, broker, neighbourhood
         finally:

@@ -53,7 +53,7 @@ def time_ms(tap, neighbourhood, topic, payload):
     time.sleep(0.1)
     start_s = time.perf_counter()
     neighbourhood.publish(topic, payload)
-    return (tap.confirmed_s.get(timeout=10) - start_s) * 1000
+    return (tap.confirmed_s.get(timeout=30) - start_s) * 1000
 
 
 async def bare_agent(broker, tap, ready):
@@ -82,11 +82,14 @@ def bare_ms(broker, tap, neighbourhood):
     return times_ms
 
 
-def daemon_ms(tap, neighbourhood):
+def cut_times_ms(tap, neighbourhood):
     """The town's coverage creeps towards the farm, so that each declaration needs a new cut."""
-    gaps_m = (1300 * (200 / 1300) ** (step / SAMPLES) for step in range(SAMPLES))
-    towns = (town(coverage_radius_m=_TOWN_M - gap_m) for gap_m in gaps_m)
-    return [time_ms(tap, neighbourhood, *neighbourhood.signed(each)) for each in towns]
+    while not tap.confirmed_s.empty():
+        tap.confirmed_s.get()
+    for step in range(SAMPLES):
+        gap_m = 1300 * (200 / 1300) ** (step / SAMPLES)
+        nearer = town(coverage_radius_m=_TOWN_M - gap_m)
+        yield time_ms(tap, neighbourhood, *neighbourhood.signed(nearer))
 
 
 def flood(farm, tap, neighbourhood):
@@ -113,13 +116,11 @@ def main():
         assert farm.status()["neighbour_count"] == NEIGHBOURS
         with neighbourhood.heartbeats():
             time.sleep(3)
-            while not tap.confirmed_s.empty():
-                tap.confirmed_s.get()
-            times_ms = daemon_ms(tap, neighbourhood)
+            times_ms = list(cut_times_ms(tap, neighbourhood))
             median = statistics.median(times_ms)
             show("bare publish, SET and GET (aiomqtt, pysnmp): median", bare, "ms")
             show(f"publish to confirmed write, {NEIGHBOURS:,} neighbours: median", median, "ms")
-            show("  over the bare median", median / bare, "x", at_most=5)
+            show("  over the bare median", median / bare, "x", at_most=2.5)
             show("  99th percentile", statistics.quantiles(times_ms, n=100)[98], "ms", at_most=100)
             flood(farm, tap, neighbourhood)
 

@@ -41,6 +41,7 @@ def begin(
         table = table_for(new, now)
         rights = core.right_of_way(new, rows, table, stations)
         rights.review(now.unix_s, terrain, connected=False)
+        _ = rights.interference  # or its first reader would hold up the stations
         return Prepared(new, terrain, (table, rights), stamp)
 
     return prepare

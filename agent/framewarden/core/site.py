@@ -195,13 +195,13 @@ class SiteCore:
         """After any change of the neighbours, the link or the terrain."""
         for name in self.stations:
             self._place(name)
-        shown = self.rights.interference, self.rights.held_pending()
+        shown = self.rights.survey, self.rights.held_pending()
         self._reassess(now, is_news=True, again=again)
         if self.incomplete and self.link.connected:  # only now: they were judged as if it were
             self.incomplete = None
             self._effects.append(("", Save({INCOMPLETE_ROW: None})))
             self._reassess(now, is_news=True)
-        if shown != (self.rights.interference, self.rights.held_pending()):
+        if shown != (self.rights.survey, self.rights.held_pending()):
             self._effects += [(name, Wake()) for name in self.stations]
         return self._taken()
 

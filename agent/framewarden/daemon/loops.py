@@ -73,7 +73,6 @@ async def in_background(work: Callable[[], T]) -> T:
     future.set_running_or_notify_cancel()  # so that giving up on it cannot cancel it
 
     def run() -> None:
-
         try:
             future.set_result(work())
         except Exception as error:

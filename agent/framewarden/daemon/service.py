@@ -4,6 +4,7 @@ import asyncio
 import gc
 import logging
 import signal
+import sys
 from contextlib import AsyncExitStack
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,9 @@ from framewarden.state.backup import apply_staged
 from framewarden.state.store import Store
 
 log = logging.getLogger(__name__)
+
+# A cut gives up the interpreter some hundred times, and a reload's thread keeps it this long.
+_SWITCH_S = 0.0002
 
 
 class Service:
@@ -53,6 +57,7 @@ class Service:
             stack.push_async_callback(lambda: self.monitor.stop())
             gc.freeze()  # what was loaded so far lives for ever; scanning it would stall a cut
             gc.enable()
+            sys.setswitchinterval(_SWITCH_S)
             systemd.notify("READY=1")
             while await self._reloading_until(signals) == RESTORE_SIGNAL:
                 await self._restore()

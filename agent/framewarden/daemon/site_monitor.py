@@ -82,11 +82,8 @@ class SiteMonitor:
         self.exchange.start()
         self._run()
 
-    async def reload(self, site: Site) -> bool:
-        """Polls and cuts go on meanwhile. True if it had to assess the site afresh.
-
-        Raises InputError, and has then changed nothing.
-        """
+    async def reload(self, site: Site) -> None:
+        """Polls and cuts go on meanwhile. Raises InputError, and has then changed nothing."""
         core, same_link, drivers = self.core, self.exchange.goes_on_for(site), _drivers(site)
         clocks = {each.id: self._clock_runner(site, each) for each in site.clocks}
         terrain = TerrainCache(site, self.reassess)
@@ -119,7 +116,6 @@ class SiteMonitor:
         self._run()
         await old_pager.stop()
         self.pager.start()
-        return prepared.assessed is not None
 
     async def stop(self) -> None:
         """A cut stays in place: the neighbour needs it whether or not we run."""

@@ -5,6 +5,8 @@ import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress, count
+from operator import is_not
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -14,7 +16,7 @@ from framewarden.decide.control.orders import Order, OrderEvent
 _EVENT_COLUMNS = "id, time, kind, station, name, message"
 
 Inputs = Mapping[str, Sequence[BaseModel]]  # by role
-_Staged = dict[tuple[str, int], tuple[BaseModel, int]]  # by role and id(), which it pins
+_Staged = dict[str, tuple[Sequence[BaseModel], list[int]]]  # by role, with each one's row
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,18 @@ class JournalWriter:
         self._staged, self._last_decision = staged, last_decision
 
     def _stage(self, inputs: Inputs) -> _Staged:
-        staged = {}
-        for role, models in inputs.items():
-            for model in models:
-                known = self._staged.get((role, id(model)))
-                staged[role, id(model)] = known or (model, self._insert(role, model))
-        self._retire([self._staged[key][1] for key in self._staged.keys() - staged.keys()])
+        staged, gone = {}, []
+        for role in self._staged.keys() | inputs.keys():
+            models, (before, old_rows) = inputs.get(role, ()), self._staged.get(role, ((), []))
+            # Most often all but one are the same objects in the same places.
+            moved = list(compress(count(), map(is_not, models, before)))
+            known = {id(before[i]): old_rows[i] for i in (*moved, *range(len(models), len(before)))}
+            rows = old_rows[: len(models)] + [0] * (len(models) - len(before))
+            for index in (*moved, *range(len(before), len(models))):
+                rows[index] = known.pop(id(models[index]), 0) or self._insert(role, models[index])
+            staged[role] = tuple(models), rows
+            gone += known.values()
+        self._retire(gone)
         return staged
 
     def _insert(self, role: str, model: BaseModel) -> int:

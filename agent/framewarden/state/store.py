@@ -177,6 +177,7 @@ class Store:
             check = loop.call_later(_CHECK_S, self._open_batch)  # an empty write touches no disk
             await self._work.wait()
             check.cancel()
+            await asyncio.sleep(0)  # a cut that the same news has woken then shares its transaction
             self._work.clear()
             while self._waiting:
                 self._take(self.heard())

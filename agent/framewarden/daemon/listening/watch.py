@@ -125,7 +125,7 @@ class ListenerWatch:
             self.listener,
             self._site.conditions,
             rights.scene.ours,
-            [each for each in rights.neighbours if isinstance(each, OnAir)],
+            [each for each in rights.survey.neighbours if isinstance(each, OnAir)],
             names_in(self._store.rows),
             frozenset(name for name, (_, since_s) in self._ours.items() if since_s > began_s),
         )

@@ -161,7 +161,9 @@ def _station_called(monitor: SiteMonitor, name: str | None) -> tuple[str, str] |
     """By its id, or as OPERATOR/ID."""
     rights = monitor.core.rights
     everyone = (
-        each.key for each in (*rights.scene.ours, *rights.neighbours) if isinstance(each, OnAir)
+        each.key
+        for each in (*rights.scene.ours, *rights.survey.neighbours)
+        if isinstance(each, OnAir)
     )
     keys = [key for key in everyone if name in (key[1], "/".join(key))]
     if len(keys) > 1:

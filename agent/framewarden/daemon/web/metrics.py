@@ -58,7 +58,7 @@ async def _metrics(request: web.Request) -> web.Response:
     snapshot = next(iter(rights.interference.stations.values()))
     if snapshot not in _du_texts:
         _du_texts[snapshot] = await _text(
-            _du_series(rights.interference, rights.neighbours, allowed.neighbours)
+            _du_series(rights.interference, rights.survey.neighbours, allowed.neighbours)
         )
     rest = await _text(_live_series(monitor, zeros=allowed.zeros))
     body = _du_texts[snapshot] + rest + generate_latest(_process)

@@ -48,7 +48,7 @@ async def drawing_of(monitor: SiteMonitor, view: StationView) -> Drawing:
         interference = rights.interference.stations.get(view.station.id, interference)
         if interference not in _drawings:
             rules = monitor.site.rulebook.frames
-            _drawings[interference] = await _draw(interference, rights.neighbours, rules)
+            _drawings[interference] = await _draw(interference, rights.survey.neighbours, rules)
         if monitor.core.rights.interference.stations.get(view.station.id) in (interference, None):
             break
     return _drawings[interference]

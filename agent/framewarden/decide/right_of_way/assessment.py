@@ -1,7 +1,8 @@
 """A site's caps and paths under the rules, worked out again only as far as they have changed."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Protocol
 
 from framewarden.decide.interference.assessor import Assessor, Interference
@@ -33,8 +34,27 @@ class Terrain(Protocol):
         """Whether a cap may be too high for want of a loss."""
 
 
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The stations as they really were at one review. No cut waits for their paths."""
+
+    assessor: Assessor  # only saves work: its answer never depends on what it was asked before
+    ours: Sequence[OnAir]
+    neighbours: Sequence[Neighbour]
+    terrain: TerrainLosses | None
+    rulings: dict[str, Ruling]
+    notes: dict[StationKey, str]
+
+    @cached_property
+    def interference(self) -> Interference:
+        self.assessor.terrain = self.terrain
+        return caps.ruled(
+            self.assessor.assess(self.ours, self.neighbours), self.rulings, self.notes
+        )
+
+
 class RightOfWay:
-    """Only `review` works anything out. Its results are empty before the first."""
+    """Only `review` changes it. Its results are empty before the first."""
 
     def __init__(self, site: Site, rows: Mapping[str, str], table: Table) -> None:
         self.site, self.table, self.conditions = site, table, site.conditions
@@ -50,8 +70,13 @@ class RightOfWay:
         self._ruled_on: object = None
         self.scene = Scene((), (), ())
         self.rulings: dict[str, Ruling] = {}
-        self.neighbours: Sequence[Neighbour] = ()  # as they really are
-        self.interference = Interference({})  # with those
+        # Paths as they really are have an assessor of their own, so that neither has to work out
+        # again each neighbour that is not as it should be.
+        self.survey = Survey(Assessor(self.conditions), (), (), None, {}, {})
+
+    @property
+    def interference(self) -> Interference:
+        return self.survey.interference
 
     def place(self, on_air: OnAir, terms: Station) -> bool:
         """One of ours as it is, and as its operator means it to be. True if that is a change."""
@@ -112,9 +137,10 @@ class RightOfWay:
         grounds = acceptance.revision, own, scene.newcomers, self._assessor.terrain
         if grounds != self._ruled_on:
             self.rulings, self._ruled_on = caps.rulings(self._assessor, scene), grounds
-        self.neighbours = self.table.neighbours()
-        on_the_air = self._assessor.assess(scene.ours, self.neighbours)
-        self.interference = caps.ruled(on_the_air, self.rulings, words.path_notes(self))
+        on_the_air = scene.ours, self.table.neighbours(), self._assessor.terrain
+        self.survey = Survey(
+            self.survey.assessor, *on_the_air, self.rulings, words.path_notes(self)
+        )
 
     def held_pending(self) -> tuple[tuple[Held, ...], bool]:
         """For our declarations: whom we hold pending, and whether there are more."""
