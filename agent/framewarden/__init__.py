@@ -1,3 +1,3 @@
 """framewarden keeps a private LTE or 5G TDD station in step with its neighbours."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

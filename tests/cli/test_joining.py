@@ -16,7 +16,7 @@ from framewarden.files.site import load_site
 from tests.support.daemon import Daemon
 from tests.support.machine import EXAMPLES, ROOT, free_port, port_is_open, running, wait_until
 from tests.support.peers import pem, signer
-from tests.support.release import first_release
+from tests.support.release import FIRST, release
 from tests.support.sites import farm_data, town_data, write_site
 from tests.support.snmpd import snmpd
 
@@ -152,7 +152,7 @@ def test_the_first_release_hears_a_rotated_key_once_pinned_and_a_twin_is_warned(
     )
     with town, twin, ExitStack() as stack:
         stack.callback(farm.stop)
-        farm.start(env=first_release(tmp_path / "first"))
+        farm.start(env=release(FIRST, tmp_path / "first"))
         wait_until(lambda: farm.status()["neighbour_count"] == 2, "both are heard")
         assert "it was stolen" in twin.await_alarm("key_replaced")
         assert "key_replaced" not in town.alarms()

@@ -8,7 +8,7 @@ from framewarden.state.cuts import cuts_in, summary
 from framewarden.state.schema import migrate
 from tests.support.daemon import Daemon, await_power
 from tests.support.records import first_format
-from tests.support.release import first_release
+from tests.support.release import FIRST, release
 from tests.support.served import healthy
 
 START = datetime(2027, 1, 1, tzinfo=UTC)
@@ -79,7 +79,7 @@ def test_it_reads_the_first_releases_decisions_and_todays(cli, tmp_path, station
     farm = Daemon(tmp_path / "farm", **healthy(station.driver) | {"mode": "observe"})
     station.set(5, 0)  # the frame offset
     try:
-        farm.start(env=first_release(tmp_path / "first"))
+        farm.start(env=release(FIRST, tmp_path / "first"))
         farm.await_alarm("action_withheld")
     finally:
         farm.stop()

@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import pytest
@@ -17,25 +15,18 @@ from tests.support.machine import wait_until
 from tests.support.mosquitto import mosquitto
 from tests.support.peers import declaration, message, pem, signer
 from tests.support.publishing import keyed, publish
-from tests.support.release import first_release
+from tests.support.release import FIRST, SECOND, release, run
 from tests.support.sites import farm_data, town, town_data
 from tests.support.snmpd import snmpd
 
 POLICY = spelt_out(Policy(), load_rulebook("jp-bwa-2.5ghz"))  # as a daemon declares it
 
 
-def run(env, *arguments):
-    command = [sys.executable, "-m", "framewarden", *map(str, arguments)]
-    done = subprocess.run(command, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
 @pytest.fixture(scope="module")
 def old(tmp_path_factory):
     """Killed during a cut for a declared town, with a hold on a second station and an agreement."""
     folder = tmp_path_factory.mktemp("old")
-    env = first_release(folder / "release")
+    env = release(FIRST, folder / "release")
     with snmpd() as station, mosquitto(folder) as broker:
         barn = farm_data(id="barn", position={"lat": 43.0, "lon": 141.0})
         stations = [farm_data(driver=station.driver), barn]
@@ -54,7 +45,7 @@ def old(tmp_path_factory):
             farm.kill()
         finally:
             farm.stop()
-    return SimpleNamespace(env=env, state=folder / "state", barn=barn, history=history)
+    return SimpleNamespace(state=folder / "state", barn=barn, history=history)
 
 
 @pytest.fixture
@@ -79,7 +70,7 @@ def assert_whole(old, farm, cli):
     saved = SavedState(load_site(farm.site_file))
     assert [each.key for each in saved.table.neighbours()] == [("town-net", "town")]
     assert json.loads(saved.rows["custody/farm"])["original_dbm"] == 40
-    assert json.loads(saved.rows["hold/barn"])["reason"] == "paint"
+    assert saved.core.stations["barn"].hold.reason == "paint"
     return int(saved.rows["sequence"])
 
 
@@ -122,7 +113,8 @@ def test_the_cut_stays_when_the_old_neighbours_are_lost(farm, station, broker, l
     assert ("journal_failed" in farm.alarms()) == bool(left)
 
 
-def test_old_and_new_daemons_hear_each_other(old, tmp_path, station, broker):
+@pytest.mark.parametrize("commit", [FIRST, SECOND])
+def test_old_and_new_daemons_hear_each_other(commit, tmp_path, station, broker):
     theirs = keyed(broker) | {
         "signing_key": pem("town-net"),
         "operators": {"farm-net": {"keys": [signer("farm-net").public_key]}},
@@ -131,7 +123,7 @@ def test_old_and_new_daemons_hear_each_other(old, tmp_path, station, broker):
     settings = {"stations": [farm_data(driver=station.driver)], "neighbours": []}
     with Daemon(tmp_path / "farm", mode="enforce", mqtt=keyed(broker), **settings) as farm:
         try:
-            neighbour.start(env=old.env)
+            neighbour.start(env=release(commit, tmp_path / "release"))
             await_power(station, 139)
             wait_until(lambda: neighbour.status()["neighbour_count"], "the old one hears the new")
             for each in farm, neighbour:

@@ -2,7 +2,9 @@
 
 import random
 import sys
+from unittest.mock import patch
 
+from framewarden.decide.control import interlock
 from tests.support.simulation.checks import Broken
 from tests.support.simulation.story import STATION_FAULTS, play
 
@@ -89,6 +91,12 @@ def random_story(seed, length=60):
         if rng.random() < 0.02:
             acts.append((rng.choice(["mend", "heal"]),))
     return [*acts, ("mend",), ("heal",)]
+
+
+def without(kind):
+    """A daemon whose interlock has lost one kind of inhibit."""
+    whole = interlock.inhibits
+    return patch.object(interlock, "inhibits", lambda s: [i for i in whole(s) if i.kind != kind])
 
 
 def failure_of(acts):

@@ -3,8 +3,6 @@
 Each act also tells the ledgers what people and the world have truly done.
 """
 
-from contextlib import suppress
-
 from framewarden.core import orders
 from framewarden.decide.control import events
 from framewarden.decide.control.orders import Sender
@@ -14,7 +12,6 @@ from framewarden.state.schema import lost_rows
 from tests.support.crowds import SYNCHRONOUS, at
 from tests.support.simulation.checks import AGREED_AZIMUTH_DEG, Witness
 from tests.support.simulation.district import District, cell
-from tests.support.simulation.gateway import Crash
 from tests.support.simulation.ledger import LOST, Hold
 from tests.support.sites import merged
 
@@ -67,8 +64,11 @@ class Story:
             ledger = self.witness.of[gateway]
             self._end_holds(ledger)
             ledger.floor_dbm = ledger.floor_dbm if name in _BLAMELESS else None
-            with suppress(InputError), gateway.running():
-                getattr(self, name)(gateway, ledger, *arguments[1:])
+            try:
+                with gateway.running():
+                    getattr(self, name)(gateway, ledger, *arguments[1:])
+            except InputError:
+                return
         else:
             return
         self.district.counts["faults and orders"] += name not in ("wait", "mend", "heal")
