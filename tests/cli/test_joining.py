@@ -104,6 +104,7 @@ def test_a_rotation_needs_no_edit_elsewhere_and_a_revocation_ends_it(cli, tmp_pa
     with farm, town:
         trust(farm, first)
         wait_until(lambda: signer_heard() == first["key_id"], "the first key")
+        wait_until(lambda: farm.events("neighbour"), "it is on the disk, where commands look")
         relocate("propose", "field", "--lat", "43.8", "--lon", "141.9", at=farm)
         town.await_alarm("proposal_waiting")
         digest = relocate("review", "--json", at=town).json["proposals"][0]["digest"]

@@ -146,7 +146,7 @@ def test_two_lockouts_need_two_releases(us):
     for order_id, sender in ("one", CREW), ("two", OFFICE), ("three", OFFICE):
         lock_out(us, sender, order_id)
     for stranger in Sender(SITE_TOKEN), Sender("visitor"):
-        with pytest.raises(InputError, match="say which.*one by crew.*two by office"):
+        with pytest.raises(InputError, match=r"say which.*one by crew.*two by office"):
             us.release(sender=stranger)
     us.release(sender=OFFICE)
     assert (after(us), [each.id for each in us.state.inhibits]) == (None, ["one"])

@@ -64,14 +64,15 @@ def test_it_stays_visible_outlives_a_restart_and_comes_back_when_worse(
             station.set(6, 320)
             wait_until(lambda: syslog.heard("WORSE", ALARM), "it pages again")
             assert acknowledged() is None and farm.metric("alarm_acknowledged") is None
-            assert cli("hold", farm.site_file, "--for", "1m", "--reason", "mast").status == 0
+            hold = "hold", farm.site_file, "--for", "1m", "--reason", "mast", "--json"
+            hold_id = cli(*hold).json["id"]
             monkeypatch.delenv("FRAMEWARDEN_TOKEN")
             assert cli("hold", farm.site_file, "--release").status == 0
     assert [event["message"] for event in farm.events("ack") + farm.events("hold")] == [
         "acknowledged for 14400 s: crew <on> its way (by 佐藤)",
         "no longer acknowledged: it got worse",
-        "enforcement suspended for 60 s: mast (by 佐藤)",
-        "hold released; enforcement resumes (by the site's token)",
+        f"enforcement suspended for 60 s: mast (order {hold_id}) (by 佐藤)",
+        f"released: hold {hold_id} by 佐藤: 'mast' (by the site's token)",
     ]
 
 

@@ -35,7 +35,8 @@ def no_slowest_pace(monkeypatch):
 @asynccontextmanager
 async def oran(_):
     """Two carriers 3 dB apart, and a spare one that is off."""
-    with netconfd(MODULES, RADIO.replace("4850000000", "2585000000")) as block:
+    licensed = RADIO.replace("4850000000", "2585000000").replace("98280000", "18360000")
+    with netconfd(MODULES, licensed) as block:
         yield block | ORAN
 
 

@@ -31,7 +31,7 @@ class StationRunner:
     def __init__(self, setup: Setup, driver: Driver | None, host: Host, phase: float = 0) -> None:
         self._setup, self._host = setup, host
         self._driver = self._next_driver = driver
-        self._driver_address = setup.address
+        self._driver_digest = setup.driver
         self.pace = Pace(setup.interval_s, phase)
         self._reading: asyncio.Timeout | None = None
 
@@ -40,12 +40,12 @@ class StationRunner:
         return self._setup.station.id
 
     def reload(self, setup: Setup, driver: Driver | None) -> None:
-        """The new driver takes over at the next poll. A poll of another address is given up."""
+        """The new driver takes over at the next poll. A poll with other settings is given up."""
         self._setup, self._next_driver = setup, driver
         self.pace.interval_s = setup.interval_s
         self.pace.hurry(0)
         self.pace.wake()
-        if self._reading and not self._reading.expired() and setup.address != self._driver_address:
+        if self._reading and not self._reading.expired() and setup.driver != self._driver_digest:
             self._reading.reschedule(0)
 
     async def close(self) -> None:
@@ -59,6 +59,8 @@ class StationRunner:
         while call:
             with self._still_waiting(_HEAD_START_S if wrote else _JUDGE_EVERY_S):
                 event = await self._answer(call, reading_back=wrote)
+            if wrote and isinstance(call, Poll):  # now the alarms that led to the write
+                self._tell_waiting()
             wrote = not isinstance(call, Poll)
             call = self._host.step(self.name, event)
 
@@ -70,18 +72,18 @@ class StationRunner:
             return await self._write(call)
         while True:
             # A write is read back by the driver that made it, which may know more of it.
-            if not reading_back or self._setup.address != self._driver_address:
+            if not reading_back or self._setup.driver != self._driver_digest:
                 await self._change_driver()
             with suppress(TimeoutError):
                 async with asyncio.timeout(None) as self._reading:
                     polled = await self._poll()
-                if self._setup.address == self._driver_address:
+                if self._setup.driver == self._driver_digest:
                     return polled
             self._reading = None
 
     async def _change_driver(self) -> None:
         old, self._driver = self._driver, self._next_driver
-        self._driver_address = self._setup.address
+        self._driver_digest = self._setup.driver
         if old and old is not self._driver:
             await old.close()
 
@@ -105,6 +107,9 @@ class StationRunner:
         except DeviceError as error:
             return events.Written("unanswered", str(error))
 
+    def _tell_waiting(self) -> None:
+        self._host.step(self.name, events.StillWaiting(self._host.time_sources(self.name)))
+
     @contextmanager
     def _still_waiting(self, first_s: float) -> Iterator[None]:
         loop = asyncio.get_running_loop()
@@ -113,7 +118,7 @@ class StationRunner:
         def tell() -> None:
             nonlocal timer
             timer = loop.call_later(_JUDGE_EVERY_S, tell)
-            self._host.step(self.name, events.StillWaiting(self._host.time_sources(self.name)))
+            self._tell_waiting()
 
         timer = loop.call_later(first_s, tell)
         try:

@@ -39,11 +39,13 @@ async def play(*, stay: bool) -> None:
 
 
 async def _healthy(farm: Gateway, town: Gateway) -> None:
+    await town.until("the town is read", lambda now: _is_alarmed(now, "power_unexplained"))
+    await town.order("power/confirm")  # it runs below its licence by choice
     for gateway in (town, farm):
         status = await gateway.until(
             "the daemons hear each other", lambda now: now["neighbour_count"] and not now["alarms"]
         )
-        await gateway.prove_control()
+        await gateway.order("write-test")
     print(f"Status pages: farm {farm.url}/  town {town.url}/")
     _scene("Healthy. The farm's antenna faces away from the town.")
     _show(status)

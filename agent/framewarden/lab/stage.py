@@ -52,11 +52,10 @@ class Gateway:
         async with self.session.get(self.url + route) as reply:
             return dict(await reply.json())
 
-    async def prove_control(self) -> None:
-        """As `doctor --write-test` does."""
+    async def order(self, route: str) -> None:
         token = (self.site_file.with_name("state") / "token").read_text().strip()
         headers = {"Authorization": f"Bearer {token}"}
-        async with self.session.post(f"{self.url}/api/v1/write-test", headers=headers) as reply:
+        async with self.session.post(f"{self.url}/api/v1/{route}", headers=headers) as reply:
             reply.raise_for_status()
 
     async def relocate(self, command: str, *arguments: str) -> str:
