@@ -68,7 +68,7 @@ class JournalWriter:
         self._staged, self._last_decision = staged, last_decision
 
     def _stage(self, inputs: Inputs) -> _Staged:
-        staged, gone = {}, []
+        staged, gone = _Staged(), list[int]()
         for role in self._staged.keys() | inputs.keys():
             models, (before, old_rows) = inputs.get(role, ()), self._staged.get(role, ((), []))
             # Most often all but one are the same objects in the same places.
