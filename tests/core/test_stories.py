@@ -9,6 +9,10 @@ from tests.support.simulation.search import checked, failure_of, random_story, s
 from tests.support.simulation.story import play
 
 FOUND = {
+    "two start together, and both then change their terms": [
+        *(("arrive", "a", 90, 700), ("arrive", "b", 187, 1000), ("grow", "b", 600, 2)),
+        *(("wait", 1), ("grow", "a", 600, 0), ("heal",)),
+    ],
     "RF is off after a loss of state, and its power is then cut": [
         *(("arrive", "a", 135, 400), ("arrive", "b", 187, 400), ("carry", "a", "away")),
         *(("carry", "b", "field"), ("wait", 5), ("wipe", "a"), ("heal",)),

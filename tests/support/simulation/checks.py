@@ -71,8 +71,8 @@ class Witness:
             ledger.switched_off, ledger.off_by_hand, ledger.awaits_person = False, False, None
 
     def writing(self, gateway, action):
-        ledger, now_s = self.of[gateway], self._district.now_s
-        ledger.end_holds([key for key, hold in ledger.holds.items() if hold.ends_s <= now_s])
+        ledger = self.of[gateway]
+        ledger.end_holds_by(self._district.now_s)
         told_dbm = ledger.reading.power_dbm
         if action.kind == "rf-on" or (action.power_dbm or -999) > told_dbm + 1e-6:
             self._check_safe(gateway, action)
@@ -167,8 +167,14 @@ class Witness:
             if power_dbm > cap_dbm + _SLACK_DB:
                 raise Broken(PROTECTS, gateway, f"{power_dbm} dBm, and the cap is {cap_dbm:.1f}")
         for a, b in itertools.combinations(filter(self._is_enforcing, self._district.gateways), 2):
-            if _harms(a, b, self.of[b].terms) and _harms(b, a, self.of[a].terms):
+            if _harms(a, b, self._terms_under(b.key)) and _harms(b, a, self._terms_under(a.key)):
                 raise Broken(PROTECTS, a, f"neither it nor {b.name} yields")
+
+    def _terms_under(self, key):
+        """Also those of an earlier gateway with that name."""
+        return [
+            t for each, ledger in self.of.items() if each.key[0] == key[0] for t in ledger.terms
+        ]
 
     def _is_enforcing(self, gateway):
         limited = gateway.settings["enforcement"].get("max_cut_db") is not None

@@ -76,6 +76,10 @@ class Ledger:
         self.holds = {key: hold for key, hold in self.holds.items() if hold.restore}
         self.awaits_person = None if rf_on else LOST
 
+    def end_holds_by(self, now_s):
+        """The wall clock, which spans a restart, counts whole milliseconds."""
+        self.end_holds([key for key, hold in self.holds.items() if hold.ends_s <= now_s + 0.01])
+
     def end_holds(self, ended):
         for key in ended:
             hold = self.holds.pop(key, None)

@@ -62,7 +62,7 @@ class Story:
             getattr(self, name)(*arguments)
         elif (gateway := self[arguments[0]]) and (gateway.core or name in _WORK_WHILE_DOWN):
             ledger = self.witness.of[gateway]
-            self._end_holds(ledger)
+            ledger.end_holds_by(self.district.now_s)
             ledger.floor_dbm = ledger.floor_dbm if name in _BLAMELESS else None
             try:
                 with gateway.running():
@@ -159,10 +159,6 @@ class Story:
             for other in self.district.gateways:
                 if other.data["service"] != "regional":
                     self.witness.of[other].floor_dbm = None
-
-    def _end_holds(self, ledger):
-        now_s = self.district.now_s
-        ledger.end_holds([key for key, hold in ledger.holds.items() if hold.ends_s <= now_s])
 
     # Orders
 

@@ -58,7 +58,9 @@ def unknown_cut(
         return "RF is off, and no record says whether that was a cut"
     allowed_dbm = cap_dbm if own.usual_dbm is None else min(cap_dbm, own.usual_dbm)
     power_dbm = reading.power_dbm if reading.controls.power else None
-    if cut.is_cut or power_dbm is None or power_dbm > allowed_dbm - WELL_BELOW_DB:
+    if power_dbm is None or power_dbm > allowed_dbm - WELL_BELOW_DB:
+        return None
+    if cut.switched_off or cut.seen_dbm != cut.original_dbm:  # what is on record comes back first
         return None
     return (
         f"power is {power_dbm:.1f} dBm where {allowed_dbm:.1f} dBm is allowed, "

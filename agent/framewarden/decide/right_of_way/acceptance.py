@@ -46,8 +46,9 @@ class Acceptance:
         self.signed: Callable[[], list[Proposal]] = list
         self.memory_lost = False
         self.standings = dict(_saved(rows))
-        # Forgotten, though they are remembered as declared, or a cut of ours is for them.
+        # Half forgotten: only a declaration, a standing or a cut of ours is left of them.
         self.owed = heard.declared.keys() - self.standings.keys()
+        self.owed |= {k for k, each in self.standings.items() if each.why} - heard.declared.keys()
         self.accepted = dict(heard.listed)  # as they should be, on their accepted terms
         self.pending: dict[StationKey, OnAir] = {}
         self.contested: set[StationKey] = set()  # pending, but we yield all the same

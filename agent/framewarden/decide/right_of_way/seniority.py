@@ -52,8 +52,8 @@ class Seniority:
         return any(key in own.behind for own in self._own.values())
 
     def is_held_by(self, other: Bounded, senior_to: StationKey | None = None) -> bool:
-        """Wholly pending; leaving out our stations that know themselves junior to it."""
-        ours = (own for own in self._own.values() if senior_to not in own.behind)
+        """Wholly pending; leaving out our stations that know themselves wholly junior to it."""
+        ours = (own for own in self._own.values() if own.established or senior_to not in own.behind)
         return any(other.holds.get(own.terms.key) for own in ours)
 
     def note(self, key: StationKey, declared: Bounded | None, *, pending: bool) -> None:
