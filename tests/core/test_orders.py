@@ -5,10 +5,17 @@ from dataclasses import replace
 
 import pytest
 
-from framewarden.decide.control import events, interlock
+from framewarden.core.orders import with_unknown_cut
+from framewarden.decide.control import events, interlock, succession
 from framewarden.decide.control.cut_record import Action
 from framewarden.decide.control.decision_record import read_record, replay
-from framewarden.decide.control.orders import SITE_TOKEN, OrderEvent, Sender
+from framewarden.decide.control.orders import SITE_TOKEN, Order, OrderEvent, Sender
+from framewarden.decide.control.station_rows import (
+    EQUIPMENT,
+    EquipmentRecord,
+    orders_in,
+    with_orders,
+)
 from framewarden.model.errors import InputError
 from framewarden.model.rows import changed
 from tests.support.crowds import at
@@ -169,6 +176,66 @@ def test_a_lockout_follows_a_rename_and_does_not_come_back_with_the_old_name(us,
     assert (after(us), us.inhibits) == (40, [])
 
 
+@pytest.mark.parametrize("back_as", ["us", "barn", "shed"])
+def test_a_lockout_is_not_lost_to_an_address_that_was_used_before(us, back_as):
+    first = us.data
+    us.reload(first | {"id": "barn", "driver": {"target": "snmp://localhost:1"}})
+    after(us)
+    lock_out(us)
+    us.reload(first | {"id": back_as})
+    us.radio.rf_on = True
+    assert (after(us), us.inhibits[0]) == (None, "lockout")
+
+
+def test_a_lockout_waits_for_a_station_that_left_the_site_file():
+    def stations(rows, **wanted):
+        rows = changed(rows, succession.follow_equipment(rows, wanted)[1])
+        for name in wanted.keys() - set(EQUIPMENT.names(rows)):
+            rows |= EQUIPMENT.put(name, EquipmentRecord(address=wanted[name]))
+        return rows
+
+    rows = stations({}, a="1", b="2")
+    rows = changed(rows, with_orders(rows, "a", [Order(id="x", kind="lockout", reason="aloft")]))
+    rows = stations(stations(stations(rows, b="2"), b="2"), b="2", c="3")
+    assert [len(orders_in(rows, name)) for name in "abc"] == [0, 0, 1]
+
+
+@pytest.mark.parametrize("rf_on", [True, False])
+def test_a_restore_brings_back_no_lockout_and_no_cut_that_has_ended(us, rf_on):
+    lock_out(us)
+    backup = us.disk
+    us.release()
+    assert after(us) == 40
+    us.radio.rf_on = rf_on
+    us.restore(backup)
+    us.release()
+    assert (after(us), us.radio.rf_on, us.state.orders) == (40 if rf_on else None, rf_on, ())
+
+
+def test_rf_that_was_confirmed_as_off_can_still_be_ordered_on(us):
+    us.radio.rf_on = False
+    us.start()
+    for order, power_dbm in (events.ConfirmPower(), None), (events.ConfirmPower(rf_on=True), 40):
+        after(us)
+        assert with_unknown_cut(us.core, ["us"], only_one=True) == ["us"]
+        us.give(order)
+        assert after(us) == power_dbm
+
+
+@pytest.mark.parametrize("obstacle", ["silence", "max_cut_db"])
+def test_a_release_promises_no_rf_that_will_not_come(us, obstacle):
+    us.give(events.Hold("h", "paint", 60), CREW)
+    lock_out(us)
+    us.radio.answers = obstacle != "silence"
+    us.reload(neighbours=CUTS_US, enforcement={"max_cut_db": 1 if us.radio.answers else None})
+    after(us, 2)
+    us.release()
+    us.release("hold")
+    us.release()
+    assert (interlock.returns_to_dbm(us.state), after(us)) == (None, None)
+    assert interlock.needs_approval(us.state) == us.radio.answers
+
+
 def test_reloads_use_up_no_attempt(us):
     us.disk_delay_s = 1
     us.reload(neighbours=CUTS_US)
@@ -243,7 +310,7 @@ def test_a_restore_in_mid_move_keeps_the_move(us):
     us.disk = {}
     us.restore(backup)  # on a new gateway, which cannot know of it
     assert (after(us), us.inhibits) == (None, ["unknown_cut"])
-    assert "confirm-power --rf-on" in us.alarms()["rf_off_unexplained"]
+    assert "confirm-power SITE --rf-on" in us.alarms()["rf_off_unexplained"]
 
 
 @pytest.mark.parametrize("doubt", ["a day ahead", "hold released", "old state", "restored", None])

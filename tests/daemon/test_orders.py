@@ -49,6 +49,18 @@ def test_one_changed_byte_in_a_lockout_keeps_rf_off_until_it_is_released(tmp_pat
         await_rf(station, 1)
 
 
+def test_a_mistake_in_the_site_file_stops_no_lockout(tmp_path, station, cli):
+    with farm_on(tmp_path, station) as farm:
+        farm.write(bogus=1, mode="enforced")
+        assert (cli("lockout", farm.site_file, "--reason", "aloft").status, station.get(RF)) == (
+            0,
+            0,
+        )
+        assert "Released lockout" in cli("lockout", farm.site_file, "--release").out
+        farm.site_file.write_text("http: [")
+        assert "NOT locked out" in cli("lockout", farm.site_file, "--reason", "aloft").err
+
+
 def test_a_release_says_why_rf_stays_off(tmp_path, station, cli):
     with farm_on(tmp_path, station, neighbours=[cell("near", 100, service="regional")]) as farm:
         await_rf(station, 0)

@@ -8,7 +8,7 @@ from typing import Any
 
 from framewarden.model.api import CLOCK_HEADER, DEADLINE_HEADER
 from framewarden.model.errors import InputError
-from framewarden.model.site import Site
+from framewarden.model.site import DaemonAddress, Site
 from framewarden.state.folder import stored_token
 
 _ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -20,7 +20,7 @@ class NoDaemon(InputError):
 
 
 def ask_daemon(
-    site: Site,
+    site: Site | DaemonAddress,
     route: str,
     body: dict[str, Any] | None = None,
     timeout_s: float = 15,
@@ -33,7 +33,7 @@ def ask_daemon(
     """
     host, port = site.http.address
     headers = {} if body is None else {"Authorization": f"Bearer {_token(site)}".encode()}
-    doubt = ""
+    doubt = "; if it is only stalled, it may still obey" * may_come_late
     try:
         with closing(
             HTTPConnection(_ANY_ADDRESS.get(host, host), port, timeout=timeout_s)
@@ -58,7 +58,7 @@ def ask_daemon(
     return document
 
 
-def _token(site: Site) -> str:
+def _token(site: Site | DaemonAddress) -> str:
     token = os.environ.get("FRAMEWARDEN_TOKEN", "").strip() or stored_token(site)
     if token is None:
         raise NoDaemon(

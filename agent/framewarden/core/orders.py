@@ -8,6 +8,7 @@ from framewarden.core.site import Effects, SiteCore
 from framewarden.decide.control import controller, events
 from framewarden.decide.control.effects import Note, PollWithin, Wake
 from framewarden.decide.control.orders import Sender, to_release
+from framewarden.decide.control.state import StationState
 from framewarden.decide.right_of_way import words
 from framewarden.model.errors import InputError
 from framewarden.model.moment import Moment
@@ -53,12 +54,17 @@ def awaiting_approval(core: SiteCore, names: Sequence[str]) -> list[str]:
 
 
 def with_unknown_cut(core: SiteCore, names: Sequence[str], *, only_one: bool) -> list[str]:
-    found = [n for n in names if any(i.kind == "unknown_cut" for i in core.stations[n].inhibits)]
+    found = [name for name in names if _is_unexplained(core.stations[name])]
     if not found:
         raise InputError("no station is off or low for an unknown reason")
     if only_one and len(found) > 1:
         raise InputError(f"say which, by --station: {', '.join(found)}")
     return found
+
+
+def _is_unexplained(state: StationState) -> bool:
+    is_off = not (state.observed.rf_on or state.cut.switched_off or state.must_be_off)
+    return is_off or any(each.kind == "unknown_cut" for each in state.inhibits)
 
 
 def check_unused(core: SiteCore, station: str, site_name: str) -> None:

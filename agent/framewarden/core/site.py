@@ -276,7 +276,9 @@ class SiteCore:
             if cut and name in told:
                 self._effects.append(("", Save(station_rows.CUT.put(name, CutRecord()))))
             elif cut and (text := cut_text(cut, unseen=True)):
-                self.left_behind[name] = text
+                orders = station_rows.orders_in(rows, name)
+                locks = (f", and it is under {each.label}" for each in orders if each.locks_out)
+                self.left_behind[name] = text + "".join(locks)
 
     # Joining the parts
 

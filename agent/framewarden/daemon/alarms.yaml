@@ -301,6 +301,9 @@ alarms:
     action:
       en: Look at the station. If it is meant to be off, run framewarden lockout.
       ja: 基地局を確認してください。意図した停止であれば framewarden lockout を実行してください。
+    more: >-
+      If it may come on, check that nobody is at the antenna. Then switch it on by hand, or run
+      `framewarden confirm-power SITE --rf-on`.
   power_unexplained:
     severity: warning
     title: {en: Power is low for no known reason, ja: 原因不明のまま送信電力が下がっています}

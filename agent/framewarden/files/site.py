@@ -8,7 +8,7 @@ from framewarden.files.yaml_file import Folder, load_yaml, shipped
 from framewarden.model.antenna import AntennaFile, TablePattern
 from framewarden.model.profile import Profile
 from framewarden.model.rulebook import Rulebook
-from framewarden.model.site import Site
+from framewarden.model.site import DaemonAddress, Site
 
 _SAME_BAND = 1.1  # a pattern measured within this ratio of the carrier is near enough
 
@@ -37,6 +37,10 @@ class SiteFiles:
             f" {each.carrier_mhz:g} MHz, where its gain and pattern may differ."
             for each in self.off_band
         ]
+
+
+def daemon_address(path: Path) -> DaemonAddress:
+    return load_yaml(path, DaemonAddress)
 
 
 def load_site(path: Path) -> Site:

@@ -4,7 +4,14 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    Tag,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from framewarden.model.base import Model, Name, RelativePath, key_error, suggest
 from framewarden.model.conditions import Conditions
@@ -53,6 +60,20 @@ class HttpSettings(Model):
     def address(self) -> tuple[str, int]:
         host, _, port = self.listen.rpartition(":")
         return host.strip("[]"), int(port)
+
+
+class DaemonAddress(Model):
+    """All of a site file that an order needs, so that a mistake elsewhere in it stops none."""
+
+    state_dir: RelativePath = Field(default=Path("state"), validate_default=True)
+    http: HttpSettings = HttpSettings()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _only_these(cls, data: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        if isinstance(data, dict):
+            data = {key: value for key, value in data.items() if key in cls.model_fields}
+        return handler(data)
 
 
 class LocalStation(Station):

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from framewarden.model.errors import InputError
-from framewarden.model.site import Site
+from framewarden.model.site import DaemonAddress, Site
 
 _TOKEN_FILE = "token"
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EIO)
@@ -42,7 +42,7 @@ def claimed(state_dir: Path) -> Iterator[None]:
         os.close(folder)
 
 
-def stored_token(site: Site) -> str | None:
+def stored_token(site: Site | DaemonAddress) -> str | None:
     if site.http.token:
         return site.http.token.get_secret_value()
     with suppress(OSError, UnicodeDecodeError):

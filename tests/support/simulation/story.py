@@ -149,8 +149,6 @@ class Story:
         }
         for alarm in sorted(alarms & advice.keys()):
             self.do(*advice[alarm])
-        if "rf_off_unexplained" in alarms and "unknown_cut" not in gateway.inhibits:
-            self.do("by hand", name, "on")
         return alarms & advice.keys()
 
     def _has_new_terms(self, gateway):

@@ -30,17 +30,17 @@ def hold(
 ) -> None:
     """Suspend the running daemon's enforcement for a time."""
     from framewarden.cli.daemon_client import ask_daemon
-    from framewarden.files.site import load_site
+    from framewarden.files.site import daemon_address
 
     if release and not (duration or reason or restore):
         which = {"station": station, "id": order_id}
-        answer = ask_daemon(load_site(site), "/api/v1/hold/release", which)
-        done = f"released {', '.join(answer['released']) or 'nothing'}"
+        answer = ask_daemon(daemon_address(site), "/api/v1/hold/release", which)
+        done = ""
     elif duration and reason and reason.strip() and not (release or order_id):
         for_s = duration_s(duration, "--for")
         body = {"station": station, "duration_s": for_s, "reason": reason, "restore": restore}
-        answer = ask_daemon(load_site(site), "/api/v1/hold", body)
-        done = f"enforcement suspended for {for_s:g} s, as order {answer['id']}"
+        answer = ask_daemon(daemon_address(site), "/api/v1/hold", body)
+        done = f"enforcement suspended for {for_s:g} s, as order {answer['id']}; "
     else:
         raise InputError("give both --for and --reason; or --release, with --id if need be")
     print_answer(answer, as_json, lambda entry: _text(entry, done, answer.get("id"), restore))
@@ -49,7 +49,7 @@ def hold(
 def _text(entry: Json, done: str, new_id: str | None, restore: bool) -> str:
     others = [each for each in entry["inhibits"] if each["id"] != new_id]
     if restore or (new_id is None and entry["switched_off"]):
-        return f"{done}; {what_follows(entry | {'inhibits': others})}"
+        return f"{done}{what_follows(entry | {'inhibits': others})}"
     if holds := [each for each in others if each["kind"] == "hold"]:
-        return f"{done}; also standing:{inhibit_lines(holds)}"
-    return done if new_id else f"{done}; no hold stands"
+        return f"{done}still standing:{inhibit_lines(holds)}"
+    return done.removesuffix("; ") or "no hold stands"

@@ -11,7 +11,7 @@ from framewarden.cli.output import print_json
 from framewarden.model.errors import InputError
 
 if TYPE_CHECKING:
-    from framewarden.model.site import Site
+    from framewarden.model.site import DaemonAddress
 
 _OFF_WITHIN_S = 10
 
@@ -35,28 +35,29 @@ def lockout(
 
     It acts in observe mode and under a hold too. Exit status 1: RF is not yet read back as off.
     """
-    from framewarden.cli.daemon_client import NoDaemon, ask_daemon
-    from framewarden.files.site import load_site
+    from framewarden.cli.daemon_client import ask_daemon
+    from framewarden.files.site import daemon_address
 
     if not (release or (reason and reason.strip() and order_id is None)):
         raise InputError("give --reason, or --release; --id goes with --release")
-    loaded = load_site(site)
     order = {"station": station, "reason": reason}
     if release:
-        answer = ask_daemon(loaded, "/api/v1/lockout/release", order | {"id": order_id})
-        done = f"released {', '.join(answer['released']) or 'nothing'}"
-        print_answer(answer, as_json, lambda entry: _released(entry, done))
+        answer = ask_daemon(
+            daemon_address(site), "/api/v1/lockout/release", order | {"id": order_id}
+        )
+        print_answer(answer, as_json, _released)
         return
     try:
+        loaded = daemon_address(site)
         answer = ask_daemon(loaded, "/api/v1/lockout", order, may_come_late=True)
-    except NoDaemon as error:
+    except InputError as error:
         raise InputError(f"NOT locked out, and RF may be on: {error}") from None
     _await_rf_off(loaded, answer["stations"])
     print_answer(answer, as_json, lambda entry: _locked(entry, answer["id"]))
     raise typer.Exit(0 if all(each["rf_off"] for each in answer["stations"]) else 1)
 
 
-def _await_rf_off(site: "Site", entries: list[dict[str, Any]]) -> None:
+def _await_rf_off(site: "DaemonAddress", entries: list[dict[str, Any]]) -> None:
     from framewarden.cli.daemon_client import NoDaemon, ask_daemon
 
     deadline_s = time.monotonic() + _OFF_WITHIN_S
@@ -82,18 +83,18 @@ def _locked(entry: dict[str, Any], order_id: str) -> str:
     )
 
 
-def _released(entry: dict[str, Any], done: str) -> str:
-    still = f"; still locked out: {entry['lockout']}" if entry["lockout"] else ""
-    return f"{done}{still}; {what_follows(entry)}"
+def _released(entry: dict[str, Any]) -> str:
+    still = f"still locked out: {entry['lockout']}; " if entry["lockout"] else ""
+    return still + what_follows(entry)
 
 
 def approve_cut(site: SiteFile, station: OneStation = None, as_json: AsJson = False) -> None:
     """Let a cut that is deeper than enforcement.max_cut_db go ahead."""
     from framewarden.cli.daemon_client import ask_daemon
     from framewarden.decide.interference.paths import floor_dbm
-    from framewarden.files.site import load_site
+    from framewarden.files.site import daemon_address
 
-    answer = ask_daemon(load_site(site), "/api/v1/cut/approve", {"station": station})
+    answer = ask_daemon(daemon_address(site), "/api/v1/cut/approve", {"station": station})
     print_answer(
         answer, as_json, lambda e: f"a cut to {floor_dbm(e['approved_dbm']):.1f} dBm is approved"
     )
@@ -110,10 +111,10 @@ def confirm_power(
 ) -> None:
     """Say how a station is meant to be, when it is low or off and no record says why."""
     from framewarden.cli.daemon_client import ask_daemon
-    from framewarden.files.site import load_site
+    from framewarden.files.site import daemon_address
 
     order = {"station": station, "power_dbm": dbm, "rf_on": rf_on}
-    answer = ask_daemon(load_site(site), "/api/v1/power/confirm", order)
+    answer = ask_daemon(daemon_address(site), "/api/v1/power/confirm", order)
     print_answer(answer, as_json, lambda entry: f"confirmed; {what_follows(entry)}")
 
 
@@ -124,7 +125,7 @@ def confirm_date(
 ) -> None:
     """Tell the daemon that the gateway's date, which has jumped, is right."""
     from framewarden.cli.daemon_client import ask_daemon
-    from framewarden.files.site import load_site
+    from framewarden.files.site import daemon_address
 
-    answer = ask_daemon(load_site(site), "/api/v1/date/confirm", {"date": date})
+    answer = ask_daemon(daemon_address(site), "/api/v1/date/confirm", {"date": date})
     print_json(answer) if as_json else print(f"The date {date} is confirmed.")

@@ -260,7 +260,7 @@ def start(
     station: shared.Which = None,
     as_json: AsJson = False,
 ) -> None:
-    """Start a move to an agreed site. RF goes off now.
+    """Start a move to an agreed site. In enforce mode, RF goes off now.
 
     RF comes on again by itself once GNSS puts the station there: mount the antenna first.
     """
@@ -272,6 +272,8 @@ def start(
         f"Mount the antenna {move['height_m']:g} m high, at azimuth {move['azimuth_deg']:g}.\n"
         "Do not touch it before `framewarden relocate follow` shows that RF is off."
     )
+    if answer["mode"] == "observe" or any(each["kind"] == "hold" for each in answer["inhibits"]):
+        text += "\nThe daemon is not enforcing, so it does NOT switch RF off: do that by hand."
     if waits := [each for each in answer["inhibits"] if each["id"] != each["kind"]]:
         text += f"\nRF will not come on again while these stand:{inhibit_lines(waits)}"
     print_json(answer) if as_json else print(text)

@@ -86,7 +86,8 @@ async def _release(request: web.Request) -> web.Response:
     kind: Literal["lockout", "hold"] = "lockout" if "lockout" in request.path else "hold"
     names = _named(request, asked)
     order = orders.release(core, names, kind, request[SENDER], asked.id, asked.reason)
-    return await _give(request, names, order, released=sorted(order.ids))
+    ending = {o.id: o.label for n in names for o in core.stations[n].orders if o.id in order.ids}
+    return await _give(request, names, order, released=[*ending], labels=[*ending.values()])
 
 
 @routes.post("/api/v1/cut/approve")

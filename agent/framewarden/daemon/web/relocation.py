@@ -105,7 +105,8 @@ def _station_status(monitor: SiteMonitor, name: str) -> Json:
     state = monitor.core.stations[name]
     proposals = [_agreement_status(each) for each in monitor.core.agreements.of(state.station)]
     inhibits = [each.as_json() for each in state.inhibits]
-    return {"id": name, **relocation_status(state), "proposals": proposals, "inhibits": inhibits}
+    more = {"proposals": proposals, "inhibits": inhibits, "mode": state.setup.mode}
+    return {"id": name, **relocation_status(state), **more}
 
 
 @routes.get("/api/v1/relocation")

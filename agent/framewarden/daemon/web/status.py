@@ -13,7 +13,7 @@ from framewarden.daemon.web.air import air_status
 from framewarden.daemon.web.handling import json_reply, monitor_of, paced
 from framewarden.daemon.web.picture import Json, drawing_of
 from framewarden.daemon.web.relocation import relocation_status
-from framewarden.decide.control.interlock import returns_to_dbm
+from framewarden.decide.control.interlock import needs_approval, returns_to_dbm
 from framewarden.decide.control.state import StationView
 from framewarden.decide.right_of_way import words
 from framewarden.decide.timing.verdict import until_collision_s
@@ -61,7 +61,9 @@ def order_status(view: StationView) -> Json:
         "approved_dbm": min(approvals_dbm, default=None),
         "enforcing": view.setup.mode == "enforce",
         "switched_off": view.cut.switched_off,
+        "reachable": view.reading is not None,
         "returns_to_dbm": returns_to_dbm(view),
+        "needs_approval": needs_approval(view),
     }
 
 

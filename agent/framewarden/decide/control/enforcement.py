@@ -182,7 +182,8 @@ def _protect(
         return Decision(state, withheld=action)
     if action is None:
         return Decision(state, failure=failure)
-    if not situation.must_be_off and is_too_deep(state.cut, situation, settings):
+    too_deep = is_too_deep(state.cut, reading, situation, situation.licensed_dbm, settings)
+    if too_deep and not situation.must_be_off:
         return Decision(state, awaits=action)
     decision = _attempt(state, action, reading, situation, settings)
     rf_off_failed = action.kind == "rf-off" and decision.failure and not decision.action

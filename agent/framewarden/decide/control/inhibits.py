@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 # every inhibit stops both; `blocks` says which it is about, and `any_write` stops cuts too.
 Blocks = Literal["rf_on", "raise_power", "any_write"]
 
-_RELEASE = "a person runs `framewarden lockout --release`"
+_RELEASE = "a person runs `framewarden lockout SITE --release --id {id}`"
 
 
 class InhibitKind(NamedTuple):
@@ -17,12 +17,10 @@ class InhibitKind(NamedTuple):
 
 
 KINDS = {
-    "lockout": InhibitKind("rf_on", True, _RELEASE),
+    "lockout": InhibitKind("rf_on", True, "whoever gave it releases it"),
     "damaged_order": InhibitKind("rf_on", False, _RELEASE),
     "awaits_release": InhibitKind("rf_on", False, _RELEASE),
-    "hold": InhibitKind(
-        "any_write", False, "its time is up, or a person runs `framewarden hold --release`"
-    ),
+    "hold": InhibitKind("any_write", False, "its time is up"),
     "move": InhibitKind("rf_on", True, "the move reaches its step 'RF on', or is cancelled"),
     "position_not_agreed": InhibitKind("rf_on", True, "the station is at an agreed site"),
     "terms_not_agreed": InhibitKind("rf_on", True, "the station keeps to that site's terms"),
@@ -38,11 +36,11 @@ KINDS = {
     "value_unreported": InhibitKind("raise_power", False, "the station reports it again"),
     "neighbours_unheard": InhibitKind("raise_power", False, "the broker has been heard"),
     "neighbour_forgotten": InhibitKind(
-        "raise_power", False, "it is heard, or a person runs `framewarden neighbours --remove`"
+        "raise_power", False, "it is heard, or a person runs `framewarden neighbours SITE --remove`"
     ),
     "terrain_unknown": InhibitKind("raise_power", False, "the terrain has been worked out"),
     "unknown_cut": InhibitKind(
-        "raise_power", False, "a person raises it by hand, or runs `framewarden confirm-power`"
+        "raise_power", False, "a person sees to it by hand, or says how it is meant to be"
     ),
 }
 
@@ -69,7 +67,8 @@ class Inhibit:
     def text(self) -> str:
         name = f"{self.kind} {self.id}" if self.is_order else self.kind
         by = f" by {self.by}" if self.by else ""
-        return f"{name}{by} ({self.reason}), until {self.ends or KINDS[self.kind].until}"
+        until = self.ends or KINDS[self.kind].until.format(id=self.id)
+        return f"{name}{by} ({self.reason}), until {until}"
 
     def as_json(self) -> dict[str, object]:
         told = {key: getattr(self, key) for key in ("id", "kind", "blocks", "reason", "by")}

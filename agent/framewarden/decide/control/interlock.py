@@ -8,7 +8,13 @@ from framewarden.decide.control.cut_record import Action, CutRecord, out_of_sigh
 from framewarden.decide.control.inhibits import KINDS, Inhibit
 from framewarden.decide.control.orders import Order, of_kind
 from framewarden.decide.control.own_power import unknown_cut
-from framewarden.decide.control.situation import NOISE_DB, Constraints, Mandate, is_over
+from framewarden.decide.control.situation import (
+    NOISE_DB,
+    Constraints,
+    Mandate,
+    is_over,
+    is_too_deep,
+)
 from framewarden.decide.interference.paths import floor_dbm
 from framewarden.decide.licence import outside_channel_text
 from framewarden.model.moment import utc_text
@@ -116,10 +122,21 @@ def mandate(constraints: Constraints, cut: CutRecord, reading: Reading | None) -
     )
 
 
+def needs_approval(state: "StationState") -> bool:
+    """It is above its cap, and may be neither cut so deep nor switched on as it is."""
+    reading, limits = state.reading, (state.station.carrier.power_dbm, state.setup.enforcement)
+    allowed = mandate(constraints_of(state), state.cut, reading)
+    if not (reading and is_over(state.observed.power_dbm, allowed.cap_dbm, reading.controls.power)):
+        return False
+    return is_too_deep(state.cut, reading, allowed, *limits)
+
+
 def returns_to_dbm(state: "StationState") -> float | None:
     """The most that a station which we have cut will be given, if nothing is in the way."""
     cut, allowed = state.cut, mandate(constraints_of(state), state.cut, state.reading)
     if not (cut.is_cut and allowed.may_restore and (allowed.enforcing or allowed.ordered_back)):
+        return None
+    if state.reading is None or needs_approval(state):
         return None
     most_dbm = floor_dbm(
         min(each for each in (allowed.cap_dbm, cut.original_dbm) if each is not None)

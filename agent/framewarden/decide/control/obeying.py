@@ -128,7 +128,8 @@ def after_decision(step: Step, situation: Situation) -> None:
     in_doubt = any(each.blocks == "raise_power" for each in state.inhibits)
     for order in of_kind(state.orders, "cut_approval") if not in_doubt else ():
         unapproved = replace(situation, cap_dbm=state.cap_dbm, approved_dbm=None)
-        if not is_too_deep(state.cut, unapproved, state.setup.enforcement):
+        limits = situation.licensed_dbm, state.setup.enforcement
+        if not is_too_deep(state.cut, situation.reading, unapproved, *limits):
             _end(step, order, "lapsed")
     is_busy = decision.action or decision.unsettled or (in_doubt and not state.cut.switched_off)
     for order in of_kind(state.orders, "resume") if situation.polled and not is_busy else ():
@@ -182,6 +183,7 @@ def _begin(step: Step, order: Order, name: str, message: str) -> None:
 def _end(step: Step, order: Order, how: str) -> None:
     step.set(orders=tuple(each for each in step.state.orders if each.id != order.id))
     if order.kind != "resume":
+        step.set(ended_orders=(*step.state.ended_orders, order.id)[-MAX_ORDERS:])
         step.ask(journalled(order, how, f"{how}: {order.label}", stands=False))
     # A hold's owner may be at the antenna, unless a lockout of their own is to say when not.
     covered = any(each.by == order.by for each in of_kind(step.state.orders, "lockout"))

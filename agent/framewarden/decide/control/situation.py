@@ -89,14 +89,19 @@ def is_over(power_dbm: float, cap_dbm: float, steps: PowerSteps | None) -> bool:
     return not (steps and same_power(power_dbm, steps.floor_dbm(cap_dbm), steps))
 
 
-def is_too_deep(cut: CutRecord, situation: Situation, settings: EnforcementSettings) -> bool:
+def is_too_deep(
+    cut: CutRecord,
+    reading: Reading,
+    allowed: Mandate,
+    licensed_dbm: float,
+    settings: EnforcementSettings,
+) -> bool:
     """Below the operator's own setting, and below what a person has approved."""
-    if settings.max_cut_db is None or situation.reading is None:
+    if settings.max_cut_db is None:
         return False
-    home_dbm = cut.original_dbm
-    if home_dbm is None:
-        home_dbm = present_dbm(situation.reading, situation)
-    floor_dbm = min(home_dbm, situation.licensed_dbm) - settings.max_cut_db
-    if situation.approved_dbm is not None:
-        floor_dbm = min(floor_dbm, situation.approved_dbm - settings.hysteresis_db)
-    return situation.cap_dbm < floor_dbm - NOISE_DB
+    settings_dbm = cut.original_dbm, reading.power_dbm, licensed_dbm
+    home_dbm = next(each for each in settings_dbm if each is not None)
+    floor_dbm = min(home_dbm, licensed_dbm) - settings.max_cut_db
+    if allowed.approved_dbm is not None:
+        floor_dbm = min(floor_dbm, allowed.approved_dbm - settings.hysteresis_db)
+    return allowed.cap_dbm < floor_dbm - NOISE_DB

@@ -121,6 +121,7 @@ class StationState:
     observed: Observed
     decision: Decision  # enforcement's last, with its state
     orders: tuple[Order, ...]
+    ended_orders: tuple[str, ...]  # the ids of the latest
     own_power: OwnPower
     timing_state: TimingState
     unlicensed: Channel | None  # its carrier as last reported, while outside the licensed channel

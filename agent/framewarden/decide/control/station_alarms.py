@@ -68,16 +68,19 @@ def _order_alarms(state: StationState) -> list[Alarm]:
 
     name, lockout, hold = state.station.id, state.lockout, reasons("hold")
     option = f"--station {shlex.quote(name)}"
-    release = f"`framewarden lockout --release {option}`"
+    release = f"`framewarden lockout SITE --release {option}`"
     waits = reasons("awaits_release", "damaged_order")
     effect = "its power is not raised" if state.observed.rf_on else "RF stays off"
     ours = state.cut.switched_off or state.place.move or state.must_be_off
     unknown = reasons("unknown_cut")
-    off = "RF is off, and neither framewarden, a hold nor a lockout explains it" + bool(unknown) * (
-        f"; if it may come on, check the mast and run `framewarden confirm-power --rf-on {option}`"
-    )
+    off = "RF is off, and neither framewarden, a hold nor a lockout explains it"
+    if state.reading and state.reading.controls.can_switch_on:
+        off += (
+            "; if it may come on, check the mast and run"
+            f" `framewarden confirm-power SITE --rf-on {option}`"
+        )
     low = unknown and (
-        f"{unknown}; if it is meant, run `framewarden confirm-power {option}`;"
+        f"{unknown}; if it is meant, run `framewarden confirm-power SITE {option}`;"
         " if not, add --dbm and the power that it should have"
     )
     return [
@@ -117,6 +120,8 @@ def reason_for(action: Action, state: StationState, situation: Situation) -> str
     if action.kind in ("restore", "rf-on"):
         if situation.ordered_back:
             return "a person has ordered it"
+        if action.kind == "rf-on":
+            return f"nothing stands against it, and the cap is {cap_dbm:.1f} dBm"
         return f"the cap has stayed high enough, and is now {cap_dbm:.1f} dBm"
     if state.place.ceiling_dbm < state.assessment.cap_dbm:
         return f"at most {cap_dbm:.1f} dBm was agreed for this site"

@@ -31,6 +31,7 @@ class EquipmentRecord(Model):
     version: Literal[1] = 1
     address: str | None = None
     orders: dict[str, OrderKind] = Field(default_factory=dict)  # by id
+    ended: tuple[str, ...] = ()  # the ids of the latest, so that no backup brings one back
     is_cut: bool = False
     usual_dbm: float | None = None
     unlicensed: Channel | None = None
@@ -111,6 +112,7 @@ def recalled(setup: Setup, rows: Rows, now: Moment) -> StationState:
         observed=observe(place.placement.station, None, reachable=True),
         decision=Decision(EnforcementState(cut or CutRecord())),
         orders=tuple(each.after_restart(now) for each in orders_in(rows, name)),
+        ended_orders=equipment.ended,
         own_power=OwnPower(equipment.usual_dbm, in_doubt=not is_upgrade),
         timing_state=resume_timing(timing.state) if timing and same_boot else TimingState(),
         unlicensed=equipment.unlicensed,
@@ -242,6 +244,7 @@ def _equipment(state: StationState) -> EquipmentRecord:
     return EquipmentRecord(
         address=state.setup.address,
         orders={key: each.was or each.kind for key, each in _stored(state.orders).items()},
+        ended=state.ended_orders,
         is_cut=state.cut.is_cut,
         usual_dbm=state.own_power.usual_dbm,
         unlicensed=state.unlicensed,
