@@ -5,7 +5,7 @@ from collections import Counter
 from multiprocessing import Pool
 
 from benchmarks.report import show
-from tests.support.simulation.removals import REMOVALS
+from tests.support.simulation.removals import REMOVALS, RULES_REMOVED
 from tests.support.simulation.search import checked, failure_of, without
 
 EVENTS, ACTS = 1_000_000, 100_000
@@ -35,6 +35,9 @@ def main():
     for kind, (_, acts) in REMOVALS.items():
         with without(kind):
             print(f"without {kind}: {failure_of(acts)}")
+    for rule, (_, removal, acts) in RULES_REMOVED.items():
+        with removal:
+            print(f"unless {rule}: {failure_of(acts)}")
 
 
 if __name__ == "__main__":

@@ -497,6 +497,17 @@ groups:
       summary_ja: '{{ $labels.instance }}: 通知を送信できません'
       description_ja: 示された通知先を確認してから、framewarden doctor --notify-test を実行してください。
       runbook: docs/runbook.md#notify_failed
+  - alert: FramewardenBackupStale
+    expr: framewarden_alarm_active{alarm="backup_stale"} == 1 unless framewarden_alarm_acknowledged
+    for: 5m
+    labels:
+      severity: warning
+    annotations:
+      summary: '{{ $labels.instance }}: The last backup is out of date'
+      description: Make a new one with framewarden backup.
+      summary_ja: '{{ $labels.instance }}: バックアップが古くなっています'
+      description_ja: framewarden backup で新しいバックアップを作成してください。
+      runbook: docs/runbook.md#backup_stale
   - alert: FramewardenReloadFailed
     expr: framewarden_alarm_active{alarm="reload_failed"} == 1 unless framewarden_alarm_acknowledged
     for: 5m
@@ -619,7 +630,7 @@ groups:
       description_ja: 相手の事業者に連絡してください。相手の不具合を理由に自局の電力は下げません。
       runbook: docs/runbook.md#neighbour_breaks_rules
   - alert: FramewardenUnlistedAlarm
-    expr: framewarden_alarm_active{alarm!~"power_not_applied|cut_awaits_approval|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|cell_still_on_air|cell_out_of_step|cell_wrong_pattern|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_offline|neighbour_stale|clock_unreachable|listener_unreachable|unknown_cell|pci_conflict|cell_too_strong|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|rf_awaits_release|locked_out|rf_off_unexplained|power_unexplained|date_in_doubt|enforcement_held|timing_whole_seconds|journal_failed|terrain_failed|agreement_store_fault|proposal_waiting|notify_failed|reload_failed|key_replaced|declaration_not_published|retained_messages_missing|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_pending|neighbour_differs|neighbour_untrusted|neighbour_breaks_rules"}
+    expr: framewarden_alarm_active{alarm!~"power_not_applied|cut_awaits_approval|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|cell_still_on_air|cell_out_of_step|cell_wrong_pattern|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_offline|neighbour_stale|clock_unreachable|listener_unreachable|unknown_cell|pci_conflict|cell_too_strong|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|rf_awaits_release|locked_out|rf_off_unexplained|power_unexplained|date_in_doubt|enforcement_held|timing_whole_seconds|journal_failed|terrain_failed|agreement_store_fault|proposal_waiting|notify_failed|backup_stale|reload_failed|key_replaced|declaration_not_published|retained_messages_missing|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_pending|neighbour_differs|neighbour_untrusted|neighbour_breaks_rules"}
       == 1 unless framewarden_alarm_acknowledged
     for: 30s
     labels:

@@ -357,7 +357,7 @@ def test_reading_steps_nothing(us, monkeypatch):
     core, state, survey = us.core, us.state, us.rights.survey
     core.table.changed.add(("town-net", "town"))
     monkeypatch.setattr(core.rights.acceptance, "review", pytest.fail)
-    core.views(us.now), core.alarms(), core.inputs(), core.declaration("us", us.now)
+    core.views(us.now), core.alarms(), core.inputs(), core.declaration("us"), us.alarms()
     assert (us.state, us.rights.survey, len(core.table.changed)) == (state, survey, 1)
 
 

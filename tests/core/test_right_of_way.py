@@ -2,11 +2,11 @@
 
 import pytest
 
-from framewarden.decide.alarms import du_alarms
+from framewarden.decide.alarms import settled_text
 from framewarden.decide.right_of_way import words
 from framewarden.model.errors import InputError
 from framewarden.model.relocation import AgreedSite
-from framewarden.model.site_agreement import Proposal
+from framewarden.model.site_agreement import Answer, GivenAnswer, Proposal
 from framewarden.model.station import Station
 from tests.support.crowds import SYNCHRONOUS
 from tests.support.simulation.district import District, cell
@@ -104,10 +104,8 @@ def test_what_is_accepted_as_unsynchronised_is_protected_as_such(district, frame
 def test_a_draft_is_pending_then_yields_once_built_and_is_protected_once_accepted(district, us):
     draft = district.add(cell("draft", 200), mode="observe")
     assert "accepting would cap us at -49.2 dBm" in us.site_alarms()["neighbour_pending"]
-    (alarm,) = du_alarms("us", us.rights.interference.stations["us"])
-    assert (
-        "draft is pending, so it must yield" in alarm.message and "cut power" not in alarm.message
-    )
+    told = us.alarms()["du_below_target"]
+    assert "draft is pending, so it must yield" in told and "cut power" not in told
     draft.reload(mode="enforce")
     us.start()
     district.settle()
@@ -167,14 +165,14 @@ def test_two_that_start_together_both_yield_even_if_they_refuse(district):
     assert (a.power_dbm, b.cap_dbm) == (40, FOR_200_M_DBM)
 
 
-def test_one_that_was_already_held_pending_when_it_first_listened_is_the_newcomer(district, us):
+def test_one_that_was_deaf_when_it_came_yields(district, us):
     deaf = cell("deaf", 200)
     late = district.add(deaf, settle=False)
     late.link.protocol.receive = lambda *_, **__: None
     district.settle()
     late.start()
     district.settle()
-    assert (us.writes, late.cap_dbm) == ([], FOR_200_M_DBM)
+    assert (late.cap_dbm, late.rights.acceptance.contested) == (FOR_200_M_DBM, {us.key})
 
 
 def test_growth_is_pending_while_shrinking_and_returning_keep_their_place(district):
@@ -232,9 +230,9 @@ def test_terms_that_we_signed_for_are_accepted(district, us):
     terms = Station.model_validate(cell("them", 1500))
     agreed = {"height_m": 15, "power_dbm": 40, "frames": [terms.frame]}
     site = AgreedSite(name="hill", position=terms.position, **agreed)
-    us.rights.acceptance.signed = lambda: [
-        Proposal(station=terms, site=site, asked=(), made_at="x")
-    ]
+    text = Proposal(station=terms, site=site, asked=(), made_at="x").model_dump_json()
+    answer = Answer(digest="0" * 64, verdict="accepted")
+    us.file(GivenAnswer(text=text, message="", answer=answer, recorded_at=""))
     them = district.add(cell("them", 1500), mode="observe")
     cap_dbm = us.cap_dbm
     grow(them, coverage_radius_m=900)
@@ -289,9 +287,9 @@ def test_interferers_that_each_pass_are_summed(district, us):
     result = us.rights.interference.stations["us"]
     lowest_db = result.lowest_du_db()["bs-ue", "incoming"]
     assert 10 < lowest_db < 14
-    (alarm,) = du_alarms("us", result)
-    assert f"us handsets: together DU {lowest_db - 4.77:.1f} dB" in alarm.message
-    assert alarm.message.count("33%") == 3
+    told = settled_text(result, *us.core.conflicts("us")[1])
+    assert f"us handsets: together DU {lowest_db - 4.77:.1f} dB" in told
+    assert told.count("33%") == 3
 
 
 def test_check_cuts_a_station_that_is_off_its_frame_whatever_its_priority(cli, tmp_path):
@@ -299,3 +297,17 @@ def test_check_cuts_a_station_that_is_off_its_frame_whatever_its_priority(cli, t
     path = write_site(tmp_path / "s.yaml", stations=stations, neighbours=[cell("them", 5000)])
     assert cli("check", path, "--json").json["stations"][0]["power_cap_dbm"] == FOR_A_FAULT_DBM
     assert "16.2 dBm" in cli("check", path).out
+
+
+def test_the_remedies_of_check_meet_rule_2(cli, tmp_path):
+    def check(station):
+        path = write_site(tmp_path / "s.yaml", stations=[station], neighbours=[cell("them", 5000)])
+        return cli("check", path, "--json").json["stations"][0]
+
+    station = cell("us", frame=SYNCHRONOUS | {"offset_ts": 0}, **REGIONAL)
+    remedies = [each for each in check(station)["remedies"] if each["goal"] == "enforced"]
+    assert [each["kind"] for each in remedies] == ["power", "frame", "separation"]
+    assert remedies[0]["change"] == {"power_dbm": 16.2}
+    for remedy in remedies[1:]:
+        after = check(merged(station, remedy["change"]))
+        assert after["power_cap_dbm"] >= after["power_dbm"], remedy

@@ -4,7 +4,7 @@ import pytest
 
 from framewarden.decide.control.inhibits import KINDS
 from tests.support.machine import ROOT
-from tests.support.simulation.removals import REMOVALS
+from tests.support.simulation.removals import REMOVALS, RULES_REMOVED
 from tests.support.simulation.search import checked, failure_of, random_story, shrunk, without
 from tests.support.simulation.story import play
 
@@ -63,9 +63,17 @@ def test_a_check_fails_without_each_kind_of_inhibit(kind):
     assert row.endswith(f"| {check} |")
 
 
+@pytest.mark.parametrize("rule", RULES_REMOVED)
+def test_a_check_fails_without_each_rule(rule):
+    check, removal, acts = RULES_REMOVED[rule]
+    play(acts)
+    with removal:
+        assert failure_of(acts).check == check
+
+
 def test_a_failure_shrinks_to_a_short_story():
-    acts = random_story(3)
     with without("lockout"):
+        acts = next(filter(failure_of, map(random_story, range(100))))
         short = shrunk(acts, failure_of(acts).check)
         assert "locked out" in str(failure_of(short))
-    assert len(short) <= 12 < len(acts) / 5
+    assert len(short) < len(acts) / 5

@@ -139,7 +139,9 @@ def test_the_rulebook_spelt_out_passes_in_silence_where_an_agreement_relaxes_it(
     timing = TimingVerdict.model_construct(
         verdict="within", sync_state="locked", timeline_bound_ns=1500, declared=True
     )
-    spelt_out = declaration_of(observe(town(), None, reachable=True), timing, site, ((), False))
+    spelt_out = declaration_of(
+        observe(town(), None, reachable=True), town(), timing, site, ((), False)
+    )
     bounded = Bounds(site).apply(spelt_out)
     policy = bounded.on_air.station.policy
     assert (policy.du_target_db, policy.tolerance_ns, policy.offset_ts) == (3, 5000, 0)

@@ -117,7 +117,7 @@ async def test_prometheus_scrapes_the_demo_and_every_dashboard_query_has_data(tm
         with prometheus(tmp_path / "prometheus", {"farm": farm, "town": town}) as url:
             async with aiohttp.ClientSession(url) as session:
                 await farm.until("the town is heard", lambda now: now["neighbour_count"])
-                await farm.prove_control()
+                await farm.order("write-test")
                 await answer(session, query_of("site", "Verdict"), lambda found: found == [0])
                 await put_up_receiver(farm, town)
                 farm.station.values[Object.SYNC] = Sync.HOLDOVER  # some panels show only faults

@@ -178,7 +178,7 @@ def _make_key_and_card(path: Path, site: Site) -> list[str]:
     signer = Signer.from_pem(pem) if pem else create_key(key_file)
     cards.write(card, signer.card(station.operator, (station.service,)))
     made = [] if pem else [f"Your key is in {key_file}. Never send that file to anybody."]
-    return made + own_card.how_to_send(card, signer)
+    return made + own_card.how_to_send(card, signer, "")
 
 
 def _write(path: Path, text: str, *, private: bool) -> None:

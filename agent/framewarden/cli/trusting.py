@@ -1,21 +1,32 @@
 """The work of `framewarden trust`."""
 
+import asyncio
 import re
 import sys
 import unicodedata
+from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from framewarden.core.card_cost import card_cost
 from framewarden.core.offline import SavedState
+from framewarden.decide.interference.paths import floor_dbm
+from framewarden.exchange.broker.connection import BrokerError
+from framewarden.exchange.broker.retained import declarations_of
+from framewarden.exchange.clock import read_clocks
 from framewarden.exchange.trust.identity import keyring_of
 from framewarden.exchange.trust.signing import Keyring, Signer
 from framewarden.files import cards
+from framewarden.files.site_terrain import enforced_terrain
 from framewarden.model.base import suggest
 from framewarden.model.card import Card
 from framewarden.model.errors import InputError
 from framewarden.model.keys import KEY_ID, fingerprint, key_id
 from framewarden.model.mqtt import MqttSettings
 from framewarden.model.site import Site
+
+_SHOWN = 5
 
 
 def listed(site: Site) -> list[dict[str, Any]]:
@@ -28,6 +39,7 @@ def listed(site: Site) -> list[dict[str, Any]]:
             "fingerprint": fingerprint(key),
             "standing": keyring.standing(operator, signer),
             "handed_over_to": keyring.successor(operator, signer),
+            "contact": site.contacts.get(operator),
             "ours": signer == _own_key(site),
         }
         for operator, keys in keyring.keys.items()
@@ -37,13 +49,15 @@ def listed(site: Site) -> list[dict[str, Any]]:
 
 def list_text(keys: list[dict[str, Any]]) -> str:
     lines = (
-        "{fingerprint}  {standing:<7}  {operator}".format(**key) + " (our own)" * key["ours"]
+        "{fingerprint}  {standing:<7}  {operator}".format(**key)
+        + " (our own)" * key["ours"]
+        + f"  {key['contact']}" * bool(key["contact"])
         for key in keys
     )
     return "\n".join(lines) or "no keys are trusted"
 
 
-def add(site: Site, path: Path, confirmed: str | None) -> str:
+def checked_card(site: Site, path: Path) -> Card:
     card, keyring = cards.read_card(path), _keyring(site)
     signer, services = key_id(card.public_key), list(site.rulebook.services)
     if signer == _own_key(site):
@@ -59,6 +73,55 @@ def add(site: Site, path: Path, confirmed: str | None) -> str:
         if service not in services:
             problem = f"the service '{service}' is not in your rulebook"
             raise InputError(f"{path}: {problem}; {suggest(service, services)}")
+    return card
+
+
+def cost_of(site: Site, card: Card) -> dict[str, Any]:
+    retained, problem = [], None
+    try:
+        retained = asyncio.run(declarations_of(_mqtt(site), card.operator))
+    except BrokerError as error:
+        problem = f"the broker: {error}"
+    rows, terrain = SavedState(site).rows, enforced_terrain(site)
+    return asdict(card_cost(site, card, rows, retained, terrain, read_clocks())) | {
+        "problem": problem
+    }
+
+
+def describe(card: Card, cost: dict[str, Any]) -> None:
+    lines = [
+        f"Operator:    {card.operator}",
+        f"Services:    {', '.join(card.services) or 'any'} (they set priority)",
+        *[f"Contact:     {card.contact}"] * bool(card.contact),
+        *_cost_lines(cost),
+    ]
+    print("\n".join(lines), file=sys.stderr)
+
+
+def _cost_lines(cost: dict[str, Any]) -> Iterator[str]:
+    nearest = sorted(cost["neighbours"], key=lambda each: each["distance_m"])
+    for each in nearest[:_SHOWN]:
+        standing = f"accepted, since {each['accepted_because']}"
+        if each["standing"] == "pending":
+            standing = "pending, so " + ("both yield" if each["both_yield"] else "it must yield")
+        yield f"Station:     {each['id']}, {each['distance_m']:,.0f} m away; {standing}"
+    yield from [f"             and {len(nearest) - _SHOWN} more"] * (len(nearest) > _SHOWN)
+    if not nearest:
+        yield "Cost:        not known, since no station that this key signs for has been heard"
+        yield "             One that has priority, or was there first, may lower your cap."
+    for each in cost["stations"] if nearest else ():
+        now_dbm, then_dbm = floor_dbm(each["power_cap_dbm"]), floor_dbm(each["with_card_dbm"])
+        change = f"stays at {now_dbm:.1f} dBm"
+        if then_dbm != now_dbm:
+            change = f"goes from {now_dbm:.1f} to {then_dbm:.1f} dBm"
+            change += ", which is as good as RF off" * (then_dbm < 0)
+        yield f"Cost:        the cap of {each['id']} {change}"
+    if cost["problem"]:
+        yield f"             This may be out of date; {cost['problem']}"
+
+
+def add(site: Site, card: Card, confirmed: str | None) -> str:
+    keyring, signer = _keyring(site), key_id(card.public_key)
     _confirm(card, confirmed)
     cards.add_card(_mqtt(site).cards, card)
     said = f"{card.operator} is trusted, with key {signer}."
@@ -88,8 +151,6 @@ def revoke(site: Site, typed: str) -> str:
 
 def _confirm(card: Card, confirmed: str | None) -> None:
     expected = fingerprint(card.public_key)
-    print(f"Operator:    {card.operator}", file=sys.stderr)
-    print(f"Services:    {', '.join(card.services) or 'any'} (they set priority)", file=sys.stderr)
     if confirmed is not None and _digits(confirmed) != _digits(expected):
         raise InputError(f"its fingerprint is {expected}, not the one given; nothing is added")
     print(f"Fingerprint: {expected}", file=sys.stderr)

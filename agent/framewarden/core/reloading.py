@@ -72,4 +72,4 @@ def _grounds(site: Site) -> tuple[object, ...]:
 
 
 def _stamp(core: SiteCore) -> object:
-    return core.neighbour_orders, core.rights.is_new, core.incomplete
+    return core.neighbour_orders, core.table.introduced, core.rights.is_new, core.incomplete

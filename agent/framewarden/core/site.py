@@ -7,9 +7,11 @@ the site's own have an empty one. Reading changes nothing.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 from framewarden.core.surroundings import FixedTerrain, Link, NoLink, Terrain
+from framewarden.decide.alarms import du_alarms
 from framewarden.decide.compliance import Requirements
 from framewarden.decide.control import controller, events, obeying, station_rows, succession
 from framewarden.decide.control.cut_record import CutRecord
@@ -28,6 +30,7 @@ from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.relocation.tracking import Samples
 from framewarden.decide.right_of_way import words
 from framewarden.decide.right_of_way.assessment import RightOfWay
+from framewarden.decide.right_of_way.conflicts import Conflicts, conflicts
 from framewarden.decide.right_of_way.lifts import Lifts, lifted
 from framewarden.decide.timing.verdict import HeardOffStep
 from framewarden.exchange.neighbours.table import NeighbourTable
@@ -92,6 +95,10 @@ class SiteCore:
     def interference(self, name: str) -> StationInterference:
         return self.rights.interference.stations[name]
 
+    def conflicts(self, name: str) -> tuple[Conflicts, Conflicts]:
+        """Those that need somebody here, and those that are settled."""
+        return conflicts(self.rights, name)
+
     def view(self, name: str, now: Moment) -> StationView:
         return StationView(
             **vars(self.stations[name]),
@@ -149,14 +156,23 @@ class SiteCore:
         tolerance_ns = self.requirements(name).tolerance_ns
         return events.TimeSources(tolerance_ns, clocks, tuple(heard), vouched_at_s)
 
-    def declaration(self, name: str, now: Moment) -> tuple[Declaration, list[Alarm]] | None:
-        """With the station's alarms. None until its timing has been judged."""
-        state = self.stations[name]
+    def station_alarms(self, name: str, now: Moment) -> list[Alarm] | None:
+        """None until its timing has been judged."""
+        state, interference = self.stations[name], self.interference(name)
         if state.timing is None:
             return None
-        held = self.rights.held_pending()
-        alarms = station_alarms(state, self.interference(name), self.requirements(name), now)
-        return declaration_of(state.observed, state.timing, self.site, held), alarms
+        return [
+            *du_alarms(interference, *self.conflicts(name)[0], self.site.contacts),
+            *station_alarms(state, interference, self.requirements(name), now),
+        ]
+
+    def declaration(self, name: str) -> Declaration | None:
+        """None until its timing is judged, and a fix has had its chance to correct its position."""
+        state = self.stations[name]
+        if state.timing is None or not state.place.was_checked:
+            return None
+        intended, held = self.rights.intended(name), self.rights.held_pending()
+        return declaration_of(state.observed, intended, state.timing, self.site, held)
 
     # Steps
 
@@ -177,9 +193,12 @@ class SiteCore:
             self._reassess(now, is_news=True)
         if isinstance(event, events.Polled):
             self._inform(name, now, is_news=False)
+        was_checked = self.stations[name].place.was_checked
         self._apply(name, event, now)
-        if isinstance(event, events.Polled | events.StillWaiting) and self._place(name):
-            self._reassess(now, is_news=False)
+        if isinstance(event, events.Polled | events.StillWaiting):
+            state = self.stations[name]
+            if _place(self.rights, state) or state.place.was_checked != was_checked:
+                self._reassess(now, is_news=False)
         if isinstance(event, events.Polled):
             self._apply(name, events.Tick(), now)
         return self._taken()
@@ -193,8 +212,8 @@ class SiteCore:
 
     def reassess(self, now: Moment, *, again: int = 0) -> Effects:
         """After any change of the neighbours, the link or the terrain."""
-        for name in self.stations:
-            self._place(name)
+        for state in self.stations.values():
+            _place(self.rights, state)
         shown = self.rights.survey, self.rights.held_pending()
         self._reassess(now, is_news=True, again=again)
         if self.incomplete and self.link.connected:  # only now: they were judged as if it were
@@ -207,6 +226,10 @@ class SiteCore:
 
     def connected(self, now: Moment) -> Effects:
         """Our first word to the broker says whom we hold pending."""
+        for name, state in self.stations.items() if self._may_be_out_of_date else ():
+            if last := self.link.left_on_broker.get(state.station.key):
+                station = last.intended.applied_to(last.station) if last.intended else last.station
+                self._apply(name, events.LastDeclared(station, self.incomplete == OUT_OF_DATE), now)
         return [*self.reassess(now), *((name, Declare()) for name in self.stations)]
 
     def tick(self, now: Moment) -> Effects:
@@ -255,12 +278,12 @@ class SiteCore:
         self, site: Site, rows: Rows, table: NeighbourTable, stations: Mapping[str, StationState]
     ) -> RightOfWay:
         """Not yet reviewed."""
-        rights = RightOfWay(site, rows, table)
-        rights.acceptance.signed = self.agreements.signed_for
+        rights, answers = RightOfWay(site, rows, table), list(self.agreements.answered.values())
+        rights.acceptance.take_answers(answers, _today(stations))
         rights.acceptance.memory_lost = self.incomplete not in (None, OUT_OF_DATE)
         for state in stations.values():
             rights.acceptance.owed.update(k for k in state.cut.cut_for if not table.has_heard(k))
-            rights.place(state.on_air, state.place.placement.station)
+            _place(rights, state)
         return rights
 
     def adopt(self, site: Site, lineup: Lineup) -> None:
@@ -282,6 +305,11 @@ class SiteCore:
 
     # Joining the parts
 
+    @property
+    def _may_be_out_of_date(self) -> bool:
+        """The state is lost or restored, or there never was any."""
+        return bool(self.incomplete) or self.rights.is_new
+
     def _apply(self, name: str, event: events.Event, now: Moment) -> None:
         self.stations[name], effects = controller.step(self.stations[name], event, now)
         self._effects += [(name, effect) for effect in effects]
@@ -290,16 +318,14 @@ class SiteCore:
         effects, self._effects = self._effects, []
         return effects
 
-    def _place(self, name: str) -> bool:
-        state = self.stations[name]
-        return self.rights.place(state.on_air, state.place.placement.station)
-
     def _reassess(self, now: Moment, *, is_news: bool, again: int = 0) -> None:
         rights, before = self.rights, self.rights.rulings
         rights.acceptance.memory_lost = self.incomplete not in (None, OUT_OF_DATE)
+        rights.acceptance.take_answers(self.agreements.answered.values(), _today(self.stations))
+        is_told = self.link.connected and all(s.place.was_checked for s in self.stations.values())
         changes: dict[StationKey, str] = {}
         for key, name, text in rights.review(
-            now.unix_s, self.terrain, connected=self.link.connected, again=again
+            now.unix_s, self.terrain, connected=is_told, again=again
         ):
             if name in ("changed", "gone"):
                 changes.setdefault(key, text)
@@ -318,6 +344,7 @@ class SiteCore:
             self._forgotten(state),
             self.neighbours_heard,
             not self.terrain.in_doubt,
+            self._may_be_out_of_date and not self.link.waited,
         )
         if state.place.move:
             path = self.interference(name).limiting
@@ -333,6 +360,16 @@ class SiteCore:
 
     def _forgotten(self, state: StationState) -> tuple[StationKey, ...]:
         return tuple(key for key in state.cut.cut_for if not self.table.has_heard(key))
+
+
+def _place(rights: RightOfWay, state: StationState) -> bool:
+    on_air, place = state.on_air, state.place
+    return rights.place(on_air, place.placement.station, place.as_agreed(on_air.station))
+
+
+def _today(stations: Mapping[str, StationState]) -> date | None:
+    """The last good date, which no jump of the clock moves."""
+    return next(iter(stations.values())).place.record.today
 
 
 def _passed_on(before: Rows, after: Rows, wanted: Mapping[str, object]) -> Effects:

@@ -1,10 +1,12 @@
 """What a site's core reads of the broker link and the terrain. It changes neither."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Protocol
 
 from framewarden.decide.right_of_way import assessment
+from framewarden.model.declaration import Declaration
 from framewarden.model.station import StationKey
 from framewarden.model.terrain import TerrainLoss, TerrainLosses
 
@@ -21,6 +23,10 @@ class Link(Protocol):
     def date_agreed_ns(self) -> int | None:
         """When a neighbour's clock last agreed with ours."""
 
+    @property
+    def left_on_broker(self) -> Mapping[StationKey, Declaration]:
+        """Our own declarations from before this connection."""
+
     def is_published(self, station: StationKey) -> bool: ...
 
 
@@ -33,6 +39,7 @@ class Terrain(assessment.Terrain, Protocol):
 class NoLink:
     connected = waited = False
     date_agreed_ns = None
+    left_on_broker: Mapping[StationKey, Declaration] = MappingProxyType({})
 
     def is_published(self, station: StationKey) -> bool:
         return False

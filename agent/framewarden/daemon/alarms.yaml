@@ -379,6 +379,16 @@ alarms:
     action:
       en: Check the destination named, then run framewarden doctor --notify-test.
       ja: 示された通知先を確認してから、framewarden doctor --notify-test を実行してください。
+  backup_stale:
+    severity: warning
+    scope: site
+    title: {en: The last backup is out of date, ja: バックアップが古くなっています}
+    action:
+      en: Make a new one with framewarden backup.
+      ja: framewarden backup で新しいバックアップを作成してください。
+    more: >-
+      A station has moved, an agreement has come into force or ended, or the key has changed. A
+      site that has never made a backup does not get this alarm.
   reload_failed:
     severity: warning
     scope: site
@@ -562,6 +572,21 @@ caveats:
     action:
       en: Check its licence, and pin its operator's services in the site file.
       ja: 相手の免許を確認し、その事業者の services をサイトファイルに記載してください。
+  conflict_settled:
+    title: {en: Some interference remains within the rules, ja: 規則の範囲内の干渉が残っています}
+    action:
+      en: Nobody need act. Those who had to yield have done so, or have a right to stay.
+      ja: 対応は不要です。譲るべき局はすでに譲ったか、現状を続ける権利があります。
+    more: >-
+      See [rule 8](right-of-way.md#8-a-settled-conflict-pages-nobody).
+  neighbour_removed:
+    scope: site
+    title: {en: A removed neighbour may still be on the air, ja: 削除した近隣局がまだ送信している可能性があります}
+    action:
+      en: It is not protected now, and comes back as a newcomer if it is heard again.
+      ja: この局は現在保護されていません。再び受信すると、新規の局として扱われます。
+    more: >-
+      This ends when its daemon leaves the broker, or misses three heartbeats.
   cap_lifted:
     scope: site
     title: {en: A neighbour's change has raised our cap, ja: 近隣局の変更により電力上限が上がりました}

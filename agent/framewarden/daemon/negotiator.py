@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 from framewarden.decide.relocation.site_terms import terms_text
 from framewarden.exchange.clock import utc_now
@@ -54,6 +55,7 @@ class Negotiator:
         self.filed, self._changed = filed, changed
         self.offers: dict[str, Document[Offer]] = {}  # open or answered, by digest
         self._answers: dict[tuple[str, str], SignedConsent] = {}  # heard, and not yet filed
+        self._our_answers: dict[str, Answer] = {}  # as the broker has them, by digest
         self._fault: str | None = None
         self._changing, self._answered = asyncio.Lock(), asyncio.Event()
 
@@ -183,12 +185,13 @@ class Negotiator:
         pass
 
     def _hear_answer(self, document: Document[Answer]) -> None:
+        if self._is_our_own(document):
+            self._our_answers[document.ref] = document.body
+            self._recover_answer(document.ref)
         agreement, operator = self.filed.ours.get(document.ref), document.from_operator
         if agreement is None or agreement.withdrawn or operator not in agreement.awaited:
             return
-        assert self._exchange.protocol
-        key = signing_key(self._exchange.protocol.identity.keys, operator, document.message)
-        if key is None:
+        if (key := self._key_of(document)) is None:
             raise Dropped("unknown_key", "an answer needs a pinned key")
         consent = SignedConsent(
             operator=operator,
@@ -199,6 +202,9 @@ class Negotiator:
         )
         if not is_genuine(consent, agreement):
             raise Dropped("malformed", "the answer is to another proposal")
+        if agreement.adopted:  # recovered, and RF may depend on it within the second
+            self._recover(agreement.with_consent(consent), f"the answer of {operator}")
+            return
         self._answers[document.ref, operator] = consent
         self._answered.set()
 
@@ -208,19 +214,71 @@ class Negotiator:
             raise Dropped(
                 "malformed", "a proposal's ref is its digest, and its station the sender's"
             )
+        if self._is_our_own(document):
+            self._recover_proposal(document)
+        if all(document.to_operator != each.operator for each in self._site.stations):
+            return
         if offer.withdrawn:
             self.offers.pop(offer.digest, None)
+            if (given := self.filed.answered.get(offer.digest)) and not given.withdrawn:
+                self._keep(given.model_copy(update={"withdrawn": True}))
+                self._note("", "withdrawn", f"'{given.proposal.site.name}' of {sender}")
             return
         if offer.digest not in self.offers and offer.digest not in self.filed.answered:
             senders = Counter(each.from_operator for each in self._waiting())
             if senders[sender] >= MAX_OPEN_FOR_AN_OPERATOR or senders.total() >= MAX_OPEN:
                 raise Dropped("too_many", "proposals")
         self.offers[offer.digest] = document
+        self._recover_answer(offer.digest)
 
     def _waiting(self) -> list[Document[Offer]]:
         return [each for digest, each in self.offers.items() if digest not in self.filed.answered]
 
+    # What we once said ourselves, which a restored backup may not know
+
+    def _is_our_own(self, document: Document[Any]) -> bool:
+        is_ours = any(document.from_operator == each.operator for each in self._site.stations)
+        return is_ours and self._key_of(document) is not None
+
+    def _key_of(self, document: Document[Any]) -> str | None:
+        assert self._exchange.protocol
+        keys = self._exchange.protocol.identity.keys
+        return signing_key(keys, document.from_operator, document.message)
+
+    def _recover_proposal(self, document: Document[Offer]) -> None:
+        offer, known = document.body, self.filed.ours.get(document.ref)
+        if all(offer.proposal.station.key != each.key for each in self._site.stations):
+            return
+        merged = (known or SiteAgreement(text=offer.text)).with_offer(offer, document.to_operator)
+        if merged != known:
+            self._recover(merged, "our proposal")
+            self._exchange.listen(
+                ANSWER_KIND, Answer, self._hear_answer
+            )  # they may have come first
+
+    def _recover_answer(self, digest: str) -> None:
+        offer, answer = self.offers.get(digest), self._our_answers.get(digest)
+        known = self.filed.answered.get(digest)
+        if offer and answer and (not known or answer.verdict == "accepted" != known.answer.verdict):
+            told = {"text": offer.body.text, "message": offer.message, "recorded_at": utc_now()}
+            self._recover(GivenAnswer.model_validate(told | {"answer": answer}), "our answer")
+
+    def _recover(self, record: SiteAgreement | GivenAnswer, what: str) -> None:
+        self._keep(record)
+        self._send(record)
+        name = f"'{record.proposal.site.name}' ({record.digest[:SHORT_DIGEST]})"
+        self._note("", "recovered", f"{name}: {what} is recovered from the broker")
+
     # Keeping and telling
+
+    def _keep(self, record: SiteAgreement | GivenAnswer) -> None:
+        """With no wait for the disk, since the broker has it too."""
+        self._store.remember(agreements.row_of(record), record)
+        if isinstance(record, SiteAgreement):
+            self.filed.ours[record.digest] = record
+        else:
+            self.filed.answered[record.digest] = record
+        self._changed()
 
     async def _record(self, agreement: SiteAgreement, papers: list[PaperConsent]) -> SiteAgreement:
         for paper in papers:
@@ -247,7 +305,7 @@ class Negotiator:
             proposer = record.proposal.station.operator
             self._exchange.send(ANSWER_KIND, proposer, record.digest, record.answer)
             return
-        offer = Offer(text=record.text, withdrawn=record.withdrawn)
+        offer = Offer(text=record.text, withdrawn=record.withdrawn, in_force=record.adopted)
         for operator in record.sent_to:
             self._exchange.send(PROPOSAL_KIND, operator, record.digest, offer)
 

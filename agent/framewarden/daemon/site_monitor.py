@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import assert_never
 
 from framewarden.core import reloading
+from framewarden.core.backups import stale_alarms
 from framewarden.core.site import Effects, SiteCore
 from framewarden.daemon import systemd
 from framewarden.daemon.alarm_board import AlarmBoard
@@ -31,6 +32,7 @@ from framewarden.model.alarm import Alarm
 from framewarden.model.rows import RowChanges
 from framewarden.model.site import Site
 from framewarden.model.timing import ClockSettings
+from framewarden.state.backup import last_backup
 from framewarden.state.particulars import write_particulars
 from framewarden.state.store import Store
 
@@ -214,11 +216,12 @@ class SiteMonitor:
         return call
 
     def _declare(self, name: str) -> None:
-        if told := self.core.declaration(name, read_clocks()):
-            declaration, alarms = told
-            self.board.update(name, alarms)
+        if (alarms := self.core.station_alarms(name, read_clocks())) is None:
+            return
+        self.board.update(name, alarms)
+        if declaration := self.core.declaration(name):
             self.exchange.declare(declaration)
-            self.exchange.announce(declaration.station.key, alarms)
+        self.exchange.announce(self.core.stations[name].station.key, alarms)
 
     async def _write_particulars(self, name: str, document: Particulars) -> None:
         """In a thread, so that a slow disk holds up no cut."""
@@ -269,6 +272,8 @@ class SiteMonitor:
         parts = self.exchange, self.store, self.negotiator, self.core, self.terrain, self.pager
         for part in (*parts, self.listeners):
             yield from part.alarms()
+        if last := last_backup(self.site.state_dir):
+            yield from stale_alarms(self.core, last.made_at, last.holds)
         if self.reload_problem:
             message = f"{self.reload_problem}; the old settings stay in force"
             yield Alarm(name="reload_failed", station="", message=message)

@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple, get_args
 from framewarden.daemon.catalogue import catalogue
 from framewarden.daemon.site_monitor import SiteMonitor
 from framewarden.daemon.terrain import failing_over_terrain
+from framewarden.decide.alarms import settled_text
 from framewarden.decide.control.state import StationView
+from framewarden.exchange.clock import read_clocks
 
 Level = Literal["critical", "unknown", "warning", "unconfirmed", "ok"]
 Source = Literal["measured", "declared", "assumed"]
@@ -127,6 +129,8 @@ def _site_caveats(monitor: SiteMonitor) -> Iterator[tuple[str, str]]:
         yield "broker_open", "anybody who can reach the broker can have our power cut"
     if claims := monitor.core.rights.unpinned_claims():
         yield "priority_unpinned", _some([f"{key[1]} of {key[0]}" for key in claims])
+    if removed := monitor.core.table.removed_on_air(read_clocks()):
+        yield "neighbour_removed", _some([f"{key[1]} of {key[0]}" for key in removed])
     if lifts := [text for text, _ in monitor.core.lifts.values()]:
         yield "cap_lifted", _some(lifts)
     if site.rulebook.provisional:
@@ -145,7 +149,10 @@ def _station_caveats(monitor: SiteMonitor, view: StationView) -> Iterator[tuple[
     if is_stale(monitor, view) and "station_unreachable" not in standing:
         yield "reading_stale", f"{name}: last read {view.reading_age_s:.0f} s ago"
     # A neighbour's news is assessed at once, but is alarmed only when a poll under way has ended.
-    harmful = interference.violation_count or interference.over_cap
+    unsettled, settled = monitor.core.conflicts(name)
+    if settled.exist:
+        yield "conflict_settled", f"{name}: {settled_text(interference, *settled)}"
+    harmful = unsettled.exist or interference.over_cap
     if (harmful or timing.verdict != "within") and not standing:
         yield "change_pending", ""
     if monitor.site.mode == "enforce" and can_cut(view) is False:

@@ -1,11 +1,12 @@
 """A station's alarms in words: the value, the limit, who is affected and what to do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from framewarden.decide.interference.assessor import StationInterference
 from framewarden.decide.interference.paths import floor_dbm
-from framewarden.decide.licence import RASTER_MHZ, licence_problems
+from framewarden.decide.interference.result import PathKey, Summed
+from framewarden.decide.licence import is_same_channel, licence_problems
 from framewarden.decide.observed import Observed
 from framewarden.decide.timing.verdict import until_collision_s
 from framewarden.decide.timing.words import duration_text
@@ -13,6 +14,8 @@ from framewarden.model.alarm import Alarm
 from framewarden.model.rulebook import Rulebook
 from framewarden.model.station import Station, StationKey
 from framewarden.model.timing import TimingVerdict
+
+Contacts = Mapping[str, str]  # how to reach each operator
 
 _NAMED = 3
 _POWER_ROUNDING_DB = 0.05
@@ -27,11 +30,13 @@ _ADVICE = {
 }
 
 
-def du_alarms(station: str, interference: StationInterference) -> list[Alarm]:
-    worst = interference.violations(_NAMED)
-    parts = [path.message for path in worst]
-    if (more := interference.violation_count - len(worst)) > 0:
-        parts.append(f"and {more} more")
+def du_alarms(
+    interference: StationInterference,
+    paths: Sequence[PathKey],
+    summed: Sequence[Summed],
+    contacts: Contacts,
+) -> list[Alarm]:
+    parts = [path.message for path in interference.paths_named(paths[:_NAMED])] + _more(paths)
     share, path = interference.share, interference.limiting if interference.over_cap else None
     if path and share and share.claimants > 1:  # each path alone may meet its target
         parts.insert(
@@ -39,19 +44,37 @@ def du_alarms(station: str, interference: StationInterference) -> list[Alarm]:
             f"{path.label}: {share.claimants} stations share this allowance; our "
             f"{share.fraction:.0%} of it needs a cut to {floor_dbm(path.power_cap_dbm):.1f} dBm",
         )
-    parts += summed_texts(interference)
-    if not parts:
+    to_call = (key[0] for key, _, direction in paths[:_NAMED] if direction == "incoming")
+    if not (parts := [*parts, *summed_texts(summed), *contact_texts(to_call, contacts)]):
         return []
+    station = interference.on_air.station.id
     return [Alarm(name="du_below_target", station=station, message=" | ".join(parts))]
 
 
-def summed_texts(interference: StationInterference) -> list[str]:
+def settled_text(
+    interference: StationInterference, paths: Sequence[PathKey], summed: Sequence[Summed]
+) -> str:
+    """With no advice, since nobody need act."""
+    parts = [path.finding for path in interference.paths_named(paths[:_NAMED])]
+    return " | ".join([*parts, *_more(paths), *summed_texts(summed)])
+
+
+def _more(paths: Sequence[PathKey]) -> list[str]:
+    return [f"and {len(paths) - _NAMED} more"] * (len(paths) > _NAMED)
+
+
+def contact_texts(operators: Iterable[str], contacts: Contacts) -> list[str]:
+    known = (name for name in dict.fromkeys(operators) if name in contacts)
+    return [f"To reach {name}: {contacts[name]}" for name in known]
+
+
+def summed_texts(summed: Sequence[Summed]) -> list[str]:
     """Where several neighbours together take DU below its target."""
     return [
         f"{each.label}: together DU {each.du_db:.1f} dB, needs {each.target_db:.1f} dB; the "
         + "largest shares are "
         + ", ".join(f"{key[1]} {fraction:.0%}" for key, fraction in each.shares[:_NAMED])
-        for each in interference.summed
+        for each in summed
     ]
 
 
@@ -81,11 +104,8 @@ def licence_alarms(observed: Observed, rulebook: Rulebook) -> list[Alarm]:
 
 def reading_alarms(observed: Observed, written: Station, unreachable: str | None) -> list[Alarm]:
     now, filed = observed.station.carrier, written.carrier
-    moved_mhz = max(
-        abs(now.centre_mhz - filed.centre_mhz), abs(now.bandwidth_mhz - filed.bandwidth_mhz)
-    )
     carrier = ""
-    if moved_mhz > RASTER_MHZ:
+    if not is_same_channel(now, filed):
         carrier = (
             f"the carrier is {now.bandwidth_mhz:g} MHz wide at {now.centre_mhz:g} MHz, but the "
             f"site file says {filed.bandwidth_mhz:g} at {filed.centre_mhz:g}"
@@ -102,7 +122,9 @@ def alarm_if(name: str, station: str, text: str | None) -> list[Alarm]:
     return [Alarm(name=name, station=station, message=f"{station}: {text}")] if text else []
 
 
-def about_neighbours(name: str, problems: Mapping[StationKey, Sequence[str]]) -> list[Alarm]:
+def about_neighbours(
+    name: str, problems: Mapping[StationKey, Sequence[str]], contacts: Contacts
+) -> list[Alarm]:
     """One alarm for them all, or none."""
     if not problems:
         return []
@@ -112,4 +134,5 @@ def about_neighbours(name: str, problems: Mapping[StationKey, Sequence[str]]) ->
     ]
     if len(problems) > len(named):
         named.append(f"And {len(problems) - len(named)} more")
-    return [Alarm(name=name, station="", message=". ".join([*named, _ADVICE[name]]))]
+    reach = contact_texts((operator for operator, _ in islice(problems, _NAMED)), contacts)
+    return [Alarm(name=name, station="", message=". ".join([*named, _ADVICE[name], *reach]))]

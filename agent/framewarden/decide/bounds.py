@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from framewarden.decide.demands import Terms
 from framewarden.decide.licence import licence_limit_dbm
+from framewarden.decide.right_of_way.differences import differences
 from framewarden.model.declaration import Declaration
 from framewarden.model.mqtt import PinnedOperator, Plausibility, Territory
 from framewarden.model.on_air import OnAir
@@ -31,10 +32,12 @@ _UNPINNED = PinnedOperator()
 @dataclass(frozen=True)
 class Bounded:
     on_air: OnAir
+    intended: OnAir  # the same object, unless it is not as its operator means it to be
     clamped: tuple[str, ...]  # what was not obeyed
     breaches: tuple[str, ...]  # what breaks the rules, but is kept as declared
-    faults: tuple[str, ...]  # those of them that are of its frame or timing
+    faults: tuple[str, ...]  # those of them that are of its frame, its timing or a mistake
     holds: Mapping[StationKey, bool]  # our stations that it holds pending; True: wholly
+    is_firm: bool  # in holding any of them
     enforcing: bool
 
 
@@ -71,9 +74,11 @@ class Bounds:
         station = self._station(declaration.station, clamp, breaches)
         limit_dbm = self._power_limit_dbm(declaration.station, self._listed.get(station.key))
         power_dbm = clamp("present power", declaration.power_dbm, "dBm", limit_dbm)
-        faults = self._faults(declaration) if declaration.rf_on else ()
+        intended = self._intended(declaration, station)
+        faults = self._faults(declaration, station, intended) if declaration.rf_on else ()
         holds = dict.fromkeys(self._ours if declaration.more_pending else (), True)
-        holds |= {each.key: each.wholly for each in declaration.pending if each.key in self._ours}
+        held = [each for each in declaration.pending if each.key in self._ours]
+        holds |= {each.key: each.wholly for each in held}
         on_air = OnAir.model_construct(
             station=_same(station, previous.on_air.station if previous else None),
             power_dbm=power_dbm,
@@ -81,14 +86,28 @@ class Bounds:
             timing_bound_ns=declaration.timing.bound_ns,
         )
         on_air = _same(on_air, previous.on_air if previous else None)
+        meant = on_air if intended is station else on_air.model_copy(update={"station": intended})
         found = tuple(clamp), (*breaches, *faults), faults
-        return Bounded(on_air, *found, holds or _NOBODY, declaration.enforcing)
+        stance = holds or _NOBODY, any(each.firm for each in held), declaration.enforcing
+        return Bounded(on_air, meant, *found, *stance)
 
-    def _faults(self, declaration: Declaration) -> tuple[str, ...]:
-        frame, listed = declaration.station.frame, self._listed.get(declaration.station.key)
-        terms = self.terms_with(declaration.station.operator)
+    def _intended(self, declaration: Declaration, station: Station) -> Station:
+        """Within the same bounds. A frame that our own site file lists is no mistake."""
+        if (meant := declaration.intended) is None:
+            return station
+        if (listed := self._listed.get(station.key)) and listed.frame == station.frame:
+            meant = meant.model_copy(update={"frame": station.frame})
+        return _same(self._station(meant.applied_to(declaration.station), _Clamp(), []), station)
+
+    def _faults(
+        self, declaration: Declaration, station: Station, intended: Station
+    ) -> tuple[str, ...]:
+        frame, listed = station.frame, self._listed.get(station.key)
+        terms = self.terms_with(station.operator)
+        mistakes = "; ".join(differences(intended, station, self._rules))
         faults = (
             None if listed and listed.frame == frame else terms.frame_fault(frame),
+            mistakes and f"it is not as its operator intends: {mistakes}",
             terms.timing_fault(frame, declaration.timing.bound_ns),
         )
         return tuple(filter(None, faults))

@@ -1,19 +1,24 @@
 """What we tell the neighbours about a station."""
 
 from framewarden.decide.observed import Observed
-from framewarden.model.declaration import Declaration, Held, TimingClaim
+from framewarden.model.declaration import Declaration, Held, Intended, TimingClaim
 from framewarden.model.rulebook import Rulebook
 from framewarden.model.site import Site
-from framewarden.model.station import Policy
+from framewarden.model.station import Policy, Station
 from framewarden.model.timing import TimingVerdict
 
 
 def declaration_of(
-    observed: Observed, timing: TimingVerdict, site: Site, held: tuple[tuple[Held, ...], bool]
+    observed: Observed,
+    intended: Station,
+    timing: TimingVerdict,
+    site: Site,
+    held: tuple[tuple[Held, ...], bool],
 ) -> Declaration:
     policy = spelt_out(observed.station.policy, site.rulebook)
     return Declaration(
         station=observed.station.model_copy(update={"policy": policy}),
+        intended=None if intended == observed.station else Intended.of(intended),
         power_dbm=round(observed.power_dbm, 2),
         rf_on=observed.rf_on,
         timing=TimingClaim(

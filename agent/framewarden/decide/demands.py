@@ -87,6 +87,13 @@ class Terms:
             return f"its frame starts {ts_to_us(error_ts):.1f} us from {self._offset_ts} Ts"
         return None
 
+    def is_like(self, frame: Frame, other: Frame) -> bool:
+        """Whether they have the same edges on the air, within the tolerance."""
+        if frame == other or not isinstance(other, LteFrame | NrFrame):
+            return frame == other
+        error_ts = offset_error_ts(frame, other, other.offset_ts)
+        return error_ts is not None and ts_to_us(abs(error_ts)) * 1000 <= self.tolerance_ns
+
     def timing_fault(self, frame: Frame, bound_ns: int | None) -> str | None:
         if not isinstance(frame, LteFrame | NrFrame):
             return None

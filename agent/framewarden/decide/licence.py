@@ -20,6 +20,11 @@ def outside_channel_text(carrier: Channel, licensed: Channel) -> str | None:
     )
 
 
+def is_same_channel(one: Channel, other: Channel) -> bool:
+    gaps_mhz = one.centre_mhz - other.centre_mhz, one.bandwidth_mhz - other.bandwidth_mhz
+    return max(map(abs, gaps_mhz)) <= RASTER_MHZ
+
+
 def licence_limit_dbm(station: Station, rulebook: Rulebook) -> float | None:
     for limit in rulebook.licence.power if rulebook.licence else ():
         narrow_enough = limit.up_to_mhz is None or station.carrier.bandwidth_mhz <= limit.up_to_mhz

@@ -94,6 +94,10 @@ class Exchange:
     def date_agreed_ns(self) -> int | None:
         return self.protocol.date_agreed_ns if self.protocol else None
 
+    @property
+    def left_on_broker(self) -> Mapping[StationKey, Declaration]:
+        return self.protocol.left_on_broker if self.protocol else {}
+
     def unsaved(self) -> dict[str, str | None]:
         """The rows that changed since the last call; None deletes one."""
         return (self.protocol or self.table).unsaved(

@@ -5,11 +5,13 @@ returns while it is connected, and stores what `unsaved` returns.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
 from pydantic_core import to_json
 
 from framewarden.exchange.neighbours.alarms import over_limit, public
 from framewarden.exchange.neighbours.inbox import Inbox, SavedDocument
+from framewarden.exchange.neighbours.overheard import OverheardStations
 from framewarden.exchange.neighbours.own_stations import OwnStations
 from framewarden.exchange.neighbours.strangers import UNTRUSTED, Strangers
 from framewarden.exchange.neighbours.table import NeighbourTable
@@ -64,7 +66,9 @@ class SiteProtocol:
         self.inbox = Inbox(identity.keyring, documents)
         self.on_document: Callable[[SavedDocument], None] | None = None
         self._strangers = Strangers(site, now)
+        self.overheard = OverheardStations(saved, now)
         self.date_agreed_ns: int | None = None  # when a neighbour's clock last agreed with ours
+        self.left_on_broker: dict[StationKey, Declaration] = {}  # our own, from before this start
         self.received = 0
         self.dropped = dict.fromkeys(REASONS, 0)
         self._reminded_ns: dict[StationKey, int] = {}
@@ -126,6 +130,8 @@ class SiteProtocol:
         try:
             message = open_message(topic, payload, self.identity.keyring)
         except Dropped as drop:
+            if topic.channel == "declaration" and drop.reason in UNTRUSTED:
+                self.overheard.note(topic, payload, self.table.our_stage, now)
             if unknown and drop.reason in (*UNTRUSTED, "cleared"):
                 self._strangers.dropped(key, payload, drop.reason, now)
             raise
@@ -143,6 +149,10 @@ class SiteProtocol:
             return
         self._outbox.repeat(topic)  # the broker may now be retaining this in place of ours
         message = open_message(topic, payload, self.identity.keyring)
+        if retained and message.envelope.type == "declaration":
+            with suppress(Dropped):
+                declaration = validated(Declaration, message.envelope.body)
+                self.left_on_broker.setdefault(declaration.station.key, declaration)
         overtaken = self._outbox.catch_up(message.envelope.sequence)
         if retained:  # what we left on the broker last time is no fault
             return
@@ -155,6 +165,8 @@ class SiteProtocol:
         superseded = known and known.entry.sequence >= message.envelope.sequence
         if not superseded and self._own.is_left_behind(message):
             raise Dropped("own_station")
+        if introduction := self.overheard.introduce(message, self.identity.keyring):
+            self.table.introduce((message.topic.operator, message.topic.names[0]), introduction)
         try:
             self.table.declarations.offer(message, retained=retained, now=now)
         except Dropped as drop:
@@ -263,4 +275,4 @@ class SiteProtocol:
             self._own.changed = False
             rows[OWN_ROW] = to_json(list(self._own.sessions.items())).decode()
         self.inbox.changed.clear()
-        return rows | self.identity.unsaved()
+        return rows | self.identity.unsaved() | self.overheard.unsaved()

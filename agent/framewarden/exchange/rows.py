@@ -17,6 +17,7 @@ STATION_ROW, DOCUMENT_ROW = "station ", "document "
 SEQUENCE_ROW = "sequence"
 OWN_ROW = "own"
 KEY_ROW = "key"
+OVERHEARD_ROW = "overheard "  # unreadable: once it is trusted, both may have to yield
 
 
 def row_name(kind: str, key: tuple[str, ...]) -> str:

@@ -71,6 +71,8 @@ def _read(path: Path, model: type[M], what: str) -> M:
     except ValidationError as error:
         keys, problem = describe(error)
         if keys == ("version",) and not problem.startswith("missing"):
-            raise InputError(f"{path}: not of version 1; is it from a newer framewarden?") from None
+            raise InputError(
+                f"{path}: not of a known version; is it from a newer framewarden?"
+            ) from None
         why = f" ({'.'.join(map(str, keys))!a:.60}: {problem})" if keys else ""
         raise InputError(f"{path}: not {what}, or a damaged one{why}") from None

@@ -7,8 +7,9 @@ from pydantic import Field, ValidationInfo, field_validator
 from pydantic_core import from_json, to_json
 
 from framewarden.model.base import FROM_NETWORK, Model, Name, origin_of
+from framewarden.model.frame import Frame
 from framewarden.model.reading import SyncState
-from framewarden.model.station import Policy, Station, StationKey
+from framewarden.model.station import Channel, Policy, Position, Station, StationKey
 
 MAX_HELD = 50  # fits the size limit in any script
 
@@ -28,16 +29,57 @@ class Held(Model):
     operator: Name
     id: Name
     wholly: bool = Field(description="False: earlier terms of that station are accepted.")
+    firm: bool = Field(
+        default=False, description="The sender heard it arrive, before trusting its key."
+    )
 
     @property
     def key(self) -> StationKey:
         return self.operator, self.id
 
 
+class Intended(Model):
+    """How its operator means a station to be. Only this has a right to protection."""
+
+    position: Position
+    height_m: float = Field(gt=0, le=1000)
+    azimuth_deg: float = Field(ge=-360, le=360)
+    airborne_handset_height_m: float | None = Field(gt=0, le=1000)
+    channel: Channel
+    frame: Frame
+
+    @classmethod
+    def of(cls, station: Station) -> "Intended":
+        antenna, carrier = station.antenna, station.carrier
+        return cls.model_construct(
+            position=station.position,
+            height_m=antenna.height_m,
+            azimuth_deg=antenna.azimuth_deg,
+            airborne_handset_height_m=station.airborne_handset_height_m,
+            channel=Channel(centre_mhz=carrier.centre_mhz, bandwidth_mhz=carrier.bandwidth_mhz),
+            frame=station.frame,
+        )
+
+    def applied_to(self, station: Station) -> Station:
+        mounting = {"height_m": self.height_m, "azimuth_deg": self.azimuth_deg}
+        same_mast = (self.position, self.height_m) == (station.position, station.antenna.height_m)
+        return station.model_copy(
+            update={
+                "position": self.position,
+                "antenna": station.antenna.model_copy(update=mounting),
+                "airborne_handset_height_m": self.airborne_handset_height_m,
+                "carrier": station.carrier.model_copy(update=dict(self.channel)),
+                "frame": self.frame,
+                "corrections": station.corrections if same_mast else None,
+            }
+        )
+
+
 class Declaration(Model):
     """One station as it is now, and what it asks of its neighbours."""
 
     station: Station = Field(description="With the licensed power and the station's policy.")
+    intended: Intended | None = Field(default=None, description="Null: it is as it should be.")
     power_dbm: float = Field(ge=-300, le=100, description="The present total conducted power.")
     rf_on: bool
     timing: TimingClaim

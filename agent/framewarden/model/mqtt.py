@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from framewarden.model.base import Model, Name, RelativePath, key_error, origin_of
-from framewarden.model.card import CardFolder
+from framewarden.model.card import Card, CardFolder, Contact
 from framewarden.model.errors import InputError
 from framewarden.model.keys import PublicKey, SigningKey
 from framewarden.model.secret import Secret
@@ -93,11 +93,21 @@ class PinnedOperator(Model):
     """Public keys, besides its cards'."""
     services: Names = ()
     """Those that it holds: by default its cards', or else any."""
+    contact: Contact = ""
+    """How to reach it, such as a telephone number: by default its card's."""
     territory: Territory | None = None
     """The `centre` and `radius_m` of a circle that holds its stations."""
     plausible: Plausibility | None = None
     """It replaces the site's whole block."""
     max_stations: int = Field(default=2000, ge=1, le=10_000)
+
+    def with_card(self, card: Card, written: "PinnedOperator") -> Self:
+        changes = {
+            "keys": tuple(dict.fromkeys((*self.keys, card.public_key))),
+            "services": written.services or tuple(dict.fromkeys((*self.services, *card.services))),
+            "contact": written.contact or card.contact or self.contact,
+        }
+        return self.model_copy(update=changes)
 
 
 class MqttSettings(Model):
@@ -150,15 +160,18 @@ class MqttSettings(Model):
     def _add_cards(
         cls, written: dict[str, PinnedOperator], info: ValidationInfo
     ) -> dict[str, PinnedOperator]:
-        """The services that the site file lists for an operator overrule those on its cards."""
+        """What the site file says of an operator overrules its cards."""
         operators, folder = dict(written), info.data.get("cards", CardFolder())
         for card in folder.cards:
-            pinned = operators.get(card.operator, PinnedOperator())
-            changes = {"keys": tuple(dict.fromkeys((*pinned.keys, card.public_key)))}
-            if not written.get(card.operator, PinnedOperator()).services:
-                changes["services"] = tuple(dict.fromkeys((*pinned.services, *card.services)))
-            operators[card.operator] = pinned.model_copy(update=changes)
+            own = written.get(card.operator, PinnedOperator())
+            operators[card.operator] = operators.get(card.operator, own).with_card(card, own)
         return operators
+
+    def with_card(self, card: Card) -> Self:
+        pinned = self.operators.get(card.operator, PinnedOperator())
+        carded = any(each.operator == card.operator for each in self.cards.cards)
+        added = {card.operator: pinned.with_card(card, PinnedOperator() if carded else pinned)}
+        return self.model_copy(update={"operators": self.operators | added})
 
     @field_validator("operators", mode="before")
     @classmethod

@@ -155,6 +155,12 @@ class Site(Conditions):
     def _nothing_listed(cls, value: Any) -> Any:
         return () if value is None else value
 
+    @property
+    def contacts(self) -> dict[str, str]:
+        """How to reach each operator, where that is known."""
+        pinned = self.mqtt.operators if self.mqtt else {}
+        return {name: each.contact for name, each in pinned.items() if each.contact}
+
     @model_validator(mode="after")
     def _names_are_unique(self) -> Self:
         for section, names in (

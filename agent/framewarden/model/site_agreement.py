@@ -76,6 +76,7 @@ class Offer(Sealed):
     """The body of a `site-proposal` document. Its ref is the digest."""
 
     withdrawn: bool = False
+    in_force: bool = False  # so that its sender can recover it from the broker
 
 
 class Answer(Model):
@@ -150,6 +151,15 @@ class SiteAgreement(Sealed):
         who = {"agreed_by": tuple(self.accepted_by), "reference": reference[:500]}
         return self.proposal.site.model_copy(update=who)
 
+    def with_offer(self, offer: Offer, recipient: str) -> Self:
+        """With what our own message on the broker shows. Nothing in it is ever taken back."""
+        changes = {
+            "sent_to": tuple(dict.fromkeys((*self.sent_to, recipient))),
+            "adopted": self.adopted or offer.in_force,
+            "withdrawn": self.withdrawn or offer.withdrawn,
+        }
+        return self.model_copy(update=changes)
+
     def with_consent(self, consent: Consent) -> Self:
         """An acceptance is final, so neither a replay nor a change of heart can undo it."""
         if consent.operator in self.accepted_by:
@@ -165,3 +175,4 @@ class GivenAnswer(Sealed):
     message: str  # the proposal exactly as it came
     answer: Answer
     recorded_at: str
+    withdrawn: bool = False  # by the proposer

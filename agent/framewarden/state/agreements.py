@@ -12,7 +12,7 @@ from framewarden.model.errors import InputError
 from framewarden.model.problems import describe
 from framewarden.model.relocation import AgreedSite
 from framewarden.model.site import LocalStation
-from framewarden.model.site_agreement import GivenAnswer, Proposal, SignedConsent, SiteAgreement
+from framewarden.model.site_agreement import GivenAnswer, SignedConsent, SiteAgreement
 
 ROW = "agreement/"  # unreadable: it is not used, and an alarm says so
 
@@ -37,10 +37,6 @@ class Filed:
         names = {site.name for site in listed}
         in_force = (each.site for each in self.of(station) if each.state == "in-force")
         return (*listed, *(site for site in in_force if site.name not in names))
-
-    def signed_for(self) -> list[Proposal]:
-        given = list(self.answered.values())
-        return [each.proposal for each in given if each.answer.verdict == "accepted"]
 
     def destination(self, station: LocalStation, name: str) -> AgreedSite:
         """A site that it may move to, in force or not yet. Raises InputError."""

@@ -10,6 +10,7 @@ from contextlib import closing, suppress
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
 
 import yaml
 
@@ -18,9 +19,10 @@ from framewarden.decide.right_of_way.standing import STANDING_ROW
 from framewarden.exchange.clock import utc_now
 from framewarden.exchange.rows import STATION_ROW, heard_since
 from framewarden.files.cards import files_in
-from framewarden.files.durable import replace_durably
+from framewarden.files.durable import replace_durably, write_durably
 from framewarden.files.limits import ANY_FILE
 from framewarden.files.text import read_text
+from framewarden.model.base import Model
 from framewarden.model.errors import InputError
 from framewarden.model.mqtt import DEFAULT_KEY_FILE
 from framewarden.model.rows import RowChanges, Rows
@@ -42,13 +44,29 @@ FORMAT_VERSION = 1
 STAGED = "restore.sqlite"  # waits in the state folder for whoever holds its lock
 
 _MANIFEST, _SITE, _NOTIFICATIONS = "backup.json", "site/", "notifications/"
+_LAST = "last-backup.json"
 
 
-def make(site_file: Path, site: Site, archive: Path) -> list[Path]:
+class LastBackup(Model):
+    """Kept in the state folder, for the daemon to tell when it has gone stale."""
+
+    version: Literal[1] = 1
+    made_at: str
+    holds: dict[str, str]
+
+
+def last_backup(folder: Path) -> LastBackup | None:
+    with suppress(OSError, ValueError):
+        return LastBackup.model_validate_json((folder / _LAST).read_bytes())
+    return None
+
+
+def make(site_file: Path, site: Site, archive: Path, holds: dict[str, str]) -> list[Path]:
     """Returns the files that the site file names, and that are not in the archive."""
     if error := read_rows(site.state_dir).error:
         raise error
     folder, left_out = site_file.absolute().parent, []
+    last = LastBackup(made_at=utc_now(), holds=holds)
     with explained(archive, "written"), TemporaryDirectory() as scratch:
         with journal_of(site) as db, closing(sqlite3.connect(copy := Path(scratch, "s"))) as into:
             db.backup(into)
@@ -57,9 +75,10 @@ def make(site_file: Path, site: Site, archive: Path) -> list[Path]:
         draft.unlink(missing_ok=True)
         draft.touch(mode=0o600)  # it holds the signing key
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as out:
-            manifest = {"version": FORMAT_VERSION, "made_at": utc_now(), "site": site_file.name}
+            manifest = {"version": FORMAT_VERSION, "made_at": last.made_at, "site": site_file.name}
             out.writestr(_MANIFEST, json.dumps(manifest))
             out.write(copy, FILE_NAME)
+            out.writestr(_LAST, last.model_dump_json())
             for path in sorted((site.state_dir / _NOTIFICATIONS).glob("move-*")):
                 out.write(path, _NOTIFICATIONS + path.name)
             named = {*_named_in(site_file, folder), *_keys_of(site, folder)}
@@ -70,6 +89,7 @@ def make(site_file: Path, site: Site, archive: Path) -> list[Path]:
                 elif path not in (site.state_dir.absolute(), site.mqtt and site.mqtt.cards.path):
                     left_out.append(path)
         replace_durably(draft, archive)
+    _note(last.model_dump_json(), site.state_dir)
     return left_out
 
 
@@ -92,6 +112,8 @@ def stage(archive: Path, folder: Path) -> None:
                     raise InputError(f"{archive} is damaged")
             _unpack(backup, _NOTIFICATIONS, folder / _NOTIFICATIONS, {})
             replace_durably(draft, folder / STAGED)
+        if _LAST in backup.namelist():
+            _note(backup.read(_LAST).decode(errors="replace"), folder)
         for path in (folder / STAGED, *folder.glob(f"{_NOTIFICATIONS}**/*")):
             _give_to_owner(path, folder)
         _give_to_owner(folder / _NOTIFICATIONS, folder)
@@ -127,6 +149,12 @@ def still_true(present: Rows, saved: Rows) -> RowChanges:
         kept[standing] = present.get(standing)
     filed = (name for name in present if name.startswith(agreements.ROW) and name not in saved)
     return kept | {name: present[name] for name in filed} | {INCOMPLETE_ROW: OUT_OF_DATE}
+
+
+def _note(last: str, folder: Path) -> None:
+    with suppress(OSError):  # whoever may only read the state can still back it up
+        write_durably(folder / _LAST, last)
+        _give_to_owner(folder / _LAST, folder)
 
 
 def _named_in(site_file: Path, folder: Path) -> Iterator[Path]:

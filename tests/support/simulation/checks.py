@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from tests.support.simulation.ledger import AWAY_S, Ledger
 from tests.support.simulation.link import SETTLE_S
-from tests.support.simulation.physics import harmless_dbm
+from tests.support.simulation.physics import added_share, harmless_dbm
 
 SAFE, JUST, PROTECTS, RETURNS = "safe", "just", "protects", "returns"
 AGREED_AZIMUTH_DEG = 90  # either side of north
@@ -52,16 +52,23 @@ class Witness:
         ledger = self.of[gateway]
         if ledger.is_new or ledger.must_hear:
             for other in self._district.gateways:
-                if other is not gateway and other.key not in ledger.heard:
-                    for each in ledger, self.of[other]:
-                        each.floor_dbm, each.began_apart = None, True
+                if other is not gateway and other.key not in ledger.heard | ledger.overheard:
+                    self.note_apart(gateway, other)
         ledger.is_new, ledger.must_hear, ledger.listens_until_s = False, False, 0
+
+    def note_apart(self, *gateways):
+        """Neither can know which came first, so both must yield."""
+        for each in gateways:
+            self.of[each].floor_dbm, self.of[each].began_apart = None, True
 
     def read(self, gateway, reading):
         ledger = self.of[gateway]
         ledger.reading = ledger.reading or reading
-        if reading and (terms := _terms_of(gateway)) not in ledger.terms:
+        if reading and (terms := _terms_of(gateway)) and terms not in ledger.terms:
             ledger.terms.append(terms)
+            for each in self.of.values() if terms.get("airborne_handset_height_m") else ():
+                if gateway.key in each.heard and any(c is gateway for c, _ in each.consents):
+                    each.lent.append(terms)
         if reading and not reading.rf_on and ledger.reading.rf_on:
             ledger.tells_frame_off = bool(reading.frame)
         if reading and reading.frame and ledger.frame_at_cut:
@@ -139,12 +146,15 @@ class Witness:
             ledger = self.of[gateway]
             is_free = self._is_enforcing(gateway) and not any(self._must_be_off(gateway).values())
             is_free &= not (ledger.may_be_locked_out or ledger.may_be_moving or ledger.began_apart)
-            ledger.floor_dbm = None
+            ledger.floor_dbm, today = None, self._district.today
+            if not ledger.wall_step_s:
+                ledger.consents = [c for c in ledger.consents if c[1] is None or today <= c[1]]
             if is_free and gateway.radio.is_in_step and gateway.radio.rf_on:
                 # A neighbour may go back to terms that it has had.
                 others = (each for other, each in self.of.items() if other is not gateway)
                 earlier = (t for each in others if len(each.terms) > 1 for t in each.terms)
-                if all(harmless_dbm(_terms_of(gateway), each) >= 40 for each in earlier):
+                rightful = (each for each in earlier if each not in ledger.lent or ledger.consents)
+                if all(harmless_dbm(_terms_of(gateway), each) >= 40 for each in rightful):
                     ledger.floor_dbm = gateway.power_dbm
                     self.met[JUST] += 1
 
@@ -169,6 +179,19 @@ class Witness:
         for a, b in itertools.combinations(filter(self._is_enforcing, self._district.gateways), 2):
             if _harms(a, b, self._terms_under(b.key)) and _harms(b, a, self._terms_under(a.key)):
                 raise Broken(PROTECTS, a, f"neither it nor {b.name} yields")
+        self._check_joint_harm()
+
+    def _check_joint_harm(self):
+        """However many fail together."""
+        gateways = self._district.gateways
+        failing = [g for g in gateways if g.radio.rf_on and g.radio.tells_frame]
+        failing = [g for g in failing if self._is_enforcing(g) and not g.radio.is_in_step]
+        for victim in (each for each in gateways if _terms_of(each) and len(failing) > 1):
+            if victim.radio.is_in_step and not self.of[victim].may_be_moving:
+                self.met["joint harm"] += 1
+                shares = (added_share(_terms_of(g), g.radio, _terms_of(victim)) for g in failing)
+                if (share := sum(shares)) > 1.03:
+                    raise Broken(PROTECTS, victim, f"faults take {share:.0%} of its allowance")
 
     def _terms_under(self, key):
         """Also those of an earlier gateway with that name."""
@@ -201,8 +224,10 @@ class Witness:
 
 
 def _terms_of(gateway):
-    carrier = gateway.data["carrier"] | {"centre_mhz": gateway.radio.centre_mhz}
-    return gateway.data | {"position": gateway.radio.position, "carrier": carrier}
+    """None while it stands at no agreed site."""
+    agreed = [each["position"] for each in gateway.data["agreed_sites"]]
+    position = gateway.radio.position
+    return gateway.data | {"position": position} if position in agreed else None
 
 
 def _harms(a, b, terms):

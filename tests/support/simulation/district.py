@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 
 from tests.support.crowds import SYNCHRONOUS, at
+from tests.support.peers import at as moment
 from tests.support.simulation.broker import Broker
 from tests.support.simulation.gateway import Gateway
 from tests.support.sites import merged
@@ -38,6 +39,10 @@ class District:
         self.witness = Nobody()  # is told of all that passes between a gateway and the world
         self.counts = Counter()
         self._ids = itertools.count()
+
+    @property
+    def today(self):
+        return moment(self.now_s).local.date()
 
     def new_id(self):
         return f"{next(self._ids):06x}"

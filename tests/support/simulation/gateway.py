@@ -10,7 +10,9 @@ from framewarden.core.surroundings import FixedTerrain
 from framewarden.decide.control import effects, events
 from framewarden.decide.control.orders import Sender
 from framewarden.decide.relocation.move import StepCheck
+from framewarden.model.card import CardFolder
 from framewarden.model.rows import changed
+from framewarden.state.agreements import row_of
 from framewarden.state.backup import still_true
 from tests.support.peers import at
 from tests.support.simulation.link import Link
@@ -38,8 +40,10 @@ class Crash(Exception):
 
 
 @lru_cache(256)
-def _site(text):
-    return site(**json.loads(text))
+def _site(text, revoked):
+    found = site(**json.loads(text))
+    mqtt = found.mqtt.model_copy(update={"cards": CardFolder(revoked=revoked)})
+    return found.model_copy(update={"mqtt": mqtt})
 
 
 class Gateway:
@@ -50,6 +54,8 @@ class Gateway:
         self.has_network, self.terrain, self.wall_step_s, self.disk_delay_s = True, True, 0, 0
         self.fuse = None  # the effects left before a crash, and whether the last saves outlive it
         self.writes, self.journal, self.write_tests = [], [], []
+        self.key_name, self.revoked = self.name, ()
+        self.answers = {}  # to proposals. A daemon would recover them from the broker
         self._booted_s = 0
 
     # Reading
@@ -63,7 +69,7 @@ class Gateway:
     def site(self):
         """As the file has it."""
         stations = [merged(EQUIPMENT, self.data)]
-        return _site(json.dumps(self.settings | {"stations": stations}))
+        return _site(json.dumps(self.settings | {"stations": stations}), self.revoked)
 
     @property
     def id(self):
@@ -101,8 +107,7 @@ class Gateway:
         return _by_name([*self.link.protocol.alarms(self.now), *self.core.alarms()])
 
     def alarms(self):
-        told = self.core.declaration(self.id, self.now)
-        return self.site_alarms() | _by_name(told[1] if told else [])
+        return self.site_alarms() | _by_name(self.core.station_alarms(self.id, self.now) or [])
 
     # The process
 
@@ -110,7 +115,8 @@ class Gateway:
         if self.core:
             self.stop()
         self._booted_s = self.district.now_s if reboot else self._booted_s
-        self.rows, self.fuse = dict(self.disk), None
+        filed = {row_of(each): each.model_dump_json() for each in self.answers.values()}
+        self.rows, self.fuse = self.disk | filed, None
         self._call = self._reloading = self._particulars = None
         self._poll_at_s, self._woken = 0, False
         self.core = core = SiteCore(self.site, self.rows, self.now, f"boot {self._booted_s}")
@@ -142,6 +148,10 @@ class Gateway:
         self._reloading = self.district.now_s + takes_s, self._begin_reload()
         if not takes_s:
             self._finish_reload()
+
+    def file(self, answer):
+        self.answers[answer.digest] = self.core.agreements.answered[answer.digest] = answer
+        self.carry_out(self.core.agreements_changed(self.now))
 
     def set_terrain(self, *, known):
         self.terrain = known
@@ -264,8 +274,8 @@ class Gateway:
         return self.core.time_sources(self.id, {})
 
     def _declare(self):
-        if told := self.core.declaration(self.id, self.now):
-            self.link.protocol.declare(told[0])
+        if declaration := self.core.declaration(self.id):
+            self.link.protocol.declare(declaration)
 
     def _burn_fuse(self):
         if self.fuse:

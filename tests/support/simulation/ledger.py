@@ -45,6 +45,10 @@ class Ledger:
     switched_off: bool = False  # by the gateway
     # The neighbours.
     heard: dict = field(default_factory=dict)
+    pinned: set = field(default_factory=set)  # the ids of keys
+    overheard: dict = field(default_factory=dict)  # the signer and terms of each that came first
+    consents: list = field(default_factory=list)  # to whom, and until which day
+    lent: list = field(default_factory=list)  # terms that had no right but our consent
     is_new: bool = True  # it has never heard the broker
     must_hear: bool = False  # it knows that it has lost rows
     listens_until_s: float = 0
@@ -61,14 +65,19 @@ class Ledger:
         if channel != "declaration":
             return
         key, station = (operator, *name), message["body"].get("station")
+        station, signer = station and _intended(message["body"]), message.get("key")
+        if self.is_new:
+            self.overheard[key] = signer, station
         last = self.heard.get(key)
-        if last and last.sequence >= message["sequence"]:
+        if (signer and signer not in self.pinned) or (
+            last and last.sequence >= message["sequence"]
+        ):
             return
-        station = station and station | {"frame": SYNCHRONOUS}  # as it should be
         if last and last.station == station:
             last.sequence = message["sequence"]
         else:
-            self.heard[key] = Heard(message["sequence"], station, now_s, self.is_new)
+            is_senior = self.overheard.pop(key, None) == (signer, station)
+            self.heard[key] = Heard(message["sequence"], station, now_s, is_senior)
 
     def lose_orders(self, rf_on):
         """Nobody can obey what is lost. But nobody can say that the mast is clear, either."""
@@ -107,3 +116,10 @@ class Ledger:
             if at_fault and harmless_dbm(ours | humble, theirs) >= licensed_dbm:
                 caps_dbm.append(harmless_dbm(as_it_is | humble, theirs, bound_ns))
         return min(caps_dbm)
+
+
+def _intended(declaration):
+    station, meant = declaration["station"], declaration["intended"]
+    if meant:
+        station |= {"position": meant["position"], "carrier": station["carrier"] | meant["channel"]}
+    return station | {"frame": SYNCHRONOUS}

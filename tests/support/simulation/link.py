@@ -17,6 +17,10 @@ class Link:
     def date_agreed_ns(self):
         return self.protocol.date_agreed_ns
 
+    @property
+    def left_on_broker(self):
+        return self.protocol.left_on_broker
+
     def is_published(self, station):
         return self.connected and self.protocol.is_published(station)
 

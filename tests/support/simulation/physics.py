@@ -16,6 +16,20 @@ def harmless_dbm(ours, theirs, bound_ns=IN_STEP_NS):
     return _harmless_dbm(json.dumps(ours), json.dumps(theirs), bound_ns)
 
 
+def added_share(ours, radio, theirs):
+    """Of the allowance at the other's mast: what a fault takes, beyond what it took in health."""
+    bound_ns = (radio.time_error_ns or IN_STEP_NS) if radio.sync_state == "locked" else None
+    shares = []
+    for frame, error_ns, power_dbm in (
+        (radio.frame, bound_ns, radio.power_dbm),
+        (ours["frame"], IN_STEP_NS, 40),
+    ):
+        own = _on_air(json.dumps(ours | {"frame": frame}), error_ns)
+        found = assess(_conditions(), [own], [_on_air(json.dumps(theirs), IN_STEP_NS)])
+        shares.append(found.stations[own.station.id].taken(power_dbm)[0, 0])
+    return max(0, shares[0] - shares[1])
+
+
 @lru_cache(10_000)
 def _harmless_dbm(ours, theirs, bound_ns):
     own = _on_air(ours, bound_ns)

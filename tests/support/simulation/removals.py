@@ -1,6 +1,12 @@
-"""For each kind of inhibit, a story that goes wrong without it, and the check that notices."""
+"""For each inhibit and rule, a story that goes wrong without it, and the check that notices."""
 
-from tests.support.simulation.checks import RETURNS, SAFE
+from unittest.mock import patch
+
+from framewarden.decide.bounds import Bounds
+from framewarden.decide.interference.assessor import Assessor
+from framewarden.decide.right_of_way import consents
+from framewarden.exchange.neighbours.overheard import OverheardStations
+from tests.support.simulation.checks import JUST, PROTECTS, RETURNS, SAFE
 
 # "a" comes second, so it yields. It needs no cut until its own fault, or one of the others.
 _FAR = [("arrive", "b", 90, 5000), ("wait", 3), ("arrive", "a", 0, 0), ("wait", 5)]
@@ -57,4 +63,64 @@ REMOVALS = {
     ),
     "terrain_unknown": (SAFE, _while_cut(("terrain", "a", False))),
     "unknown_cut": (RETURNS, [*_CUT, ("wipe", "a"), ("heal",)]),
+}
+
+_CONSENT = consents.Consent
+_ALONE = [("arrive", "a", 0, 0), ("mend",)]
+
+RULES_REMOVED = {
+    "who came first is remembered before a key is pinned": (
+        JUST,
+        patch.object(OverheardStations, "introduce", lambda *_: None),
+        [
+            ("signed",),
+            *_ALONE,
+            ("arrive", "b", 90, 200),
+            ("wait", 29),
+            ("pin", "b", "a"),
+            ("wait", 3),
+            ("mend",),
+        ],
+    ),
+    "priority covers only what is intended": (
+        JUST,
+        patch.object(Bounds, "_intended", lambda _, __, station: station),
+        [
+            *_ALONE,
+            ("arrive", "b", 90, 5000, "regional"),
+            ("mend",),
+            ("fault", "b", "config 1"),
+            ("wait", 5),
+        ],
+    ),
+    "consent that has ended leaves no right": (
+        JUST,
+        patch.object(consents, "Consent", lambda *given: _CONSENT(*given[:2], stands=True)),
+        [
+            *_ALONE,
+            ("arrive", "b", 90, 5000),
+            ("wait", 3),
+            ("sign", "b", "a"),
+            ("fly", "a"),
+            ("wait", 3),
+            ("fly", "a", False),
+            ("end consent", "b", "a"),
+            ("mend",),
+            ("fly", "a"),
+            ("wait", 3),
+        ],
+    ),
+    "those that fail together share what is left": (
+        PROTECTS,
+        patch.object(Assessor, "claims_of", lambda *_: {}),
+        [
+            *_ALONE,
+            ("arrive", "b", 90, 12_000),
+            ("arrive", "c", 270, 12_000),
+            ("wait", 3),
+            ("fault", "b", "free-run"),
+            ("fault", "c", "free-run"),
+            ("mend",),
+        ],
+    ),
 }

@@ -6,14 +6,15 @@ from unittest.mock import patch
 
 from framewarden.decide.control import interlock
 from tests.support.simulation.checks import Broken
-from tests.support.simulation.story import STATION_FAULTS, play
+from tests.support.simulation.mishaps import STATION_FAULTS
+from tests.support.simulation.story import play
 
 NAMES = "abcd"
 _PEOPLE = None, "crew", "office"
 _YES_NO = True, False
 _ROWS = (
     *("order/", "order/", "custody/", "equipment/", "place/", "alive/", "timing/", "roster"),
-    *("station ", "station ", "standing/", "terms/", "sequence"),
+    *("station ", "station ", "standing/", "terms/", "sequence", "overheard "),
 )
 # Each act with the choices for its arguments, after the gateway's name.
 _ACTS = {
@@ -27,6 +28,11 @@ _ACTS = {
     "cancel": [],
     "carry": [("home", "field", "away")],
     "judge": [NAMES, ("accepted", "refused")],
+    "pin": [NAMES],
+    "revoke": [NAMES],
+    "sign": [NAMES, (None, 0)],
+    "end consent": [NAMES],
+    "fly": [_YES_NO],
     "reload": [(0, 2)],
     "mode": [("observe", "enforce", "enforce")],
     "limit": [(10, None, None)],
@@ -74,7 +80,8 @@ def random_story(seed, length=60):
             rng.choice([0, 0, 3]),
         )
 
-    acts = []
+    acts = [("signed",)] * rng.choice([0, 1])
+    kinds += ["pin"] * 3 * len(acts) + ["sign", "end consent", "fly", "fly"] * (rng.random() < 0.2)
     for name in names[:2]:
         acts += [arrival(name), ("wait", rng.choice([0, 3, 3, 3]))]
     acts.append(("mend",))

@@ -23,12 +23,15 @@ def register(app: typer.Typer) -> None:
 
 def backup(site: SiteFile, file: Archive, as_json: AsJson = False) -> None:
     """Save the state, the site file and the files that it names. The daemon may be running."""
+    from framewarden.core.backups import essentials
+    from framewarden.core.offline import SavedState
     from framewarden.files.site import load_site
     from framewarden.state.backup import make
 
     if file.exists() and not zipfile.is_zipfile(file):
         raise InputError(f"{file} exists and is not a backup; name another file")
-    left_out = make(site, load_site(site), file)
+    loaded = load_site(site)
+    left_out = make(site, loaded, file, essentials(SavedState(loaded).core))
     if as_json:
         print_json({"backup": str(file), "left_out": list(map(str, left_out))})
         return

@@ -71,6 +71,7 @@ def check(
         site_problems=_site_problems(site),
         terrain=terrain,
         assessed=now.rights.interference if now else None,
+        scene=now.rights.scene if now else None,
     )
     caps_dbm = {each.id: each.interference.power_cap_dbm for each in report.stations}
     without_k1_dbm = caps_without_k1_dbm(site.conditions, ours, neighbours, caps_dbm, terrain)

@@ -26,6 +26,10 @@ def keygen(
         list[str] | None,
         typer.Option(metavar="NAME", help="A service that you hold a licence for; repeatable."),
     ] = None,
+    contact: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="How neighbours can reach you. It goes on the card."),
+    ] = None,
     card: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Where the card goes. Default: OPERATOR.card."),
@@ -34,7 +38,7 @@ def keygen(
         bool, typer.Option("--rotate", help="Replace the key with one that it vouches for.")
     ] = False,
     show: Annotated[
-        bool, typer.Option("--show", help="Use the existing key; write nothing but a --card.")
+        bool, typer.Option("--show", help="Use the existing key; write nothing but a card.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -49,7 +53,9 @@ def keygen(
     services = own_card.checked_names("--service", service or [])
     if (show or rotate) and (found := own_card.card_of(file, read_key(file))):
         operator, services = operator or found[1].operator, services or found[1].services
-        card = card or (found[0] if rotate else None)
+        card = card or (found[0] if rotate or contact is not None else None)
+        contact = found[1].contact if contact is None else contact
+    contact = own_card.checked_contact(contact or "")
     if operator is not None:
         (operator,) = own_card.checked_names("--operator", [operator])
         card = card or (None if show else own_card.beside(file, operator))
@@ -57,12 +63,12 @@ def keygen(
             own_card.refuse_to_overwrite(card, operator)
             if card.resolve() == file.resolve():
                 raise InputError("--card: expected another file than the key's")
-    elif card:
-        raise InputError("--card needs --operator")
+    elif card or contact:
+        raise InputError("--card and --contact need --operator")
 
     signer, kept = rotate_key(file) if rotate else ((read_key if show else create_key)(file), None)
     if card and operator:
-        cards.write(card, signer.card(operator, services))
+        cards.write(card, signer.card(operator, services, contact))
     path, public_key = str(file.absolute()), signer.public_key
     if as_json:
         document = {"file": path, "public_key": public_key, "key_id": signer.id}
@@ -74,9 +80,10 @@ def keygen(
         notes += [
             "Copy it to any gateway that shares the old key, and reload each daemon.",
             f"Neighbours then learn it by themselves; once they have, delete {kept}.",
+            "Any backup is now stale: make a new one with `framewarden backup`.",
         ]
     if card and not kept:
-        notes += own_card.how_to_send(card, signer)
+        notes += own_card.how_to_send(card, signer, contact)
     else:
         notes.append(f"Its fingerprint is {fingerprint(public_key)}.")
     if not operator:

@@ -55,6 +55,10 @@ def neighbours(
         return
     done = f"{name} of {owners[0]} is {verb.removesuffix('e')}ed"
     print(done + ", but it holds us pending too, so both yield" * answer.get("both_yield", False))
+    if answer.get("may_be_on_air"):
+        print(
+            "Its daemon seems to be running. If so it comes back, as a newcomer, when next heard."
+        )
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:
@@ -71,6 +75,8 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
         names = (row[key] for key in ("id", "operator", "standing", "source"))
         table.add_row(*names, heard, "; ".join(_notes(row)))
     console().print(table)
+    for operator, contact in sorted({(r["operator"], r["contact"]) for r in rows if r["contact"]}):
+        print(f"To reach {operator}: {contact}")
 
 
 def _notes(row: dict[str, Any]) -> Iterator[str]:

@@ -291,6 +291,8 @@ def follow(site_file: SiteFile, station: shared.Which = None, as_json: AsJson = 
     site = load_site(site_file)
     move = relocate_status.follow(site, one_station(site, station).id, quiet=as_json)
     print_json(move) if as_json else print(f"The move to '{move['to']}' is {move['ended']}.")
+    if move["ended"] == "done" and not as_json:
+        print("Any backup is now stale: make a new one with `framewarden backup`.")
     raise typer.Exit(0 if move["ended"] == "done" else 1)
 
 

@@ -25,6 +25,7 @@ class ListeningContext(NamedTuple):
 
 class Listeners:
     def __init__(self, around: ListeningContext) -> None:
+        self._contacts = around.core.site.contacts
         self._store = around.store
         self.watches: dict[str, ListenerWatch] = {}
         for listener in around.core.site.listeners:
@@ -48,6 +49,7 @@ class Listeners:
             {name: watch.memory.faults for name, watch in self.watches.items()},
             {name: watch.silence for name, watch in self.watches.items() if watch.silence},
             (conflict for watch in self.watches.values() for conflict in watch.conflicts),
+            self._contacts,
         )
 
     @property

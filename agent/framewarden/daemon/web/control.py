@@ -132,7 +132,8 @@ async def _remove_neighbour(request: web.Request) -> web.Response:
     key = name.operator, name.id
     monitor.carry_out(orders.remove_neighbour(monitor.core, key, read_clocks()))
     await monitor.flush()
-    return json_reply({"removed": name.model_dump()})
+    on_air = key in monitor.core.table.removed_on_air(read_clocks())
+    return json_reply({"removed": name.model_dump(), "may_be_on_air": on_air})
 
 
 @routes.post("/api/v1/neighbours/accept")

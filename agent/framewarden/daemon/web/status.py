@@ -133,7 +133,8 @@ def neighbour_status(monitor: SiteMonitor, key: StationKey) -> Json:
         return {"operator": key[0], "id": key[1]}
     offline = details.online is False or details.stale
     standing = words.standing_of(monitor.core.rights, key, offline=offline)
-    return {"operator": key[0], "id": key[1], **details.as_json(), **standing}
+    contact = {"contact": monitor.site.contacts.get(key[0])}
+    return {"operator": key[0], "id": key[1], **details.as_json(), **standing, **contact}
 
 
 def _clock_status(name: str, polled: PollHistory[ClockSample]) -> Json:

@@ -61,10 +61,14 @@ def step(
             this.ask(Wake())
         case events.CauseRemoved():
             _remove_cause(this, event)
+        case events.LastDeclared():
+            restored = event.was_restored
+            this.set_place(tracking.reminded(state.place, event.station, was_restored=restored))
         case events.Tick():
             _tick(this, poll_due=event.poll_due)
         case events.StillWaiting():
             _judge_timing(this, event.sources)
+            this.set(place=state.place.checked(now))
             this.ask(Declare())
         case events.Polled():
             _take_reading(this, event)
@@ -228,9 +232,10 @@ def _tick(this: Step, *, poll_due: bool) -> None:
     this.ask(Declare())
     state = this.state
     carrier_in_doubt = 0 < state.unlicensed_polls < state.setup.enforcement.confirm_polls
+    place_in_doubt = state.place.doubt_grew or not state.place.was_checked
     if moving.is_brisk(state):
         this.ask(PollWithin(state.station.interval_s(_NEXT_STEP_S)))
-    elif state.decision.unsettled or state.place.doubt_grew or carrier_in_doubt:
+    elif state.decision.unsettled or place_in_doubt or carrier_in_doubt:
         this.ask(PollWithin(state.station.interval_s(_CONFIRM_WITHIN_S)))
 
 

@@ -135,9 +135,9 @@ def replay(
     journal's own account, which count even if the daemon had lost sight of them.
     """
     conditions = _conditions(inputs["conditions"][0])
-    ours, well, pending, listed = (
+    ours, well, pending, listed, failing = (
         [OnAir.model_validate(data) for data in inputs.get(role, [])]
-        for role in ("ours", "healthy", "pending", "listed")
+        for role in ("ours", "healthy", "pending", "listed", "failing")
     )
     neighbours = [
         (OnAir if "station" in data else FixedReceiver).model_validate(data)
@@ -145,9 +145,8 @@ def replay(
     ]
     newcomers = [Newcomer.model_validate(data) for data in inputs.get("newcomers", [])]
     healthy = {each.key: each for each in well}  # 0.1 stored none, and knew no fault
-    scene = Scene(
-        ours, [healthy.get(each.key, each) for each in ours], neighbours, pending, listed, newcomers
-    )
+    well = [healthy.get(each.key, each) for each in ours]
+    scene = Scene(ours, well, neighbours, pending, listed, newcomers, failing)
     terrain = KnownLosses(map(TerrainLoss.model_validate, inputs.get("terrain", [])))
     assessor = Assessor(conditions, terrain)
     caps = rulings(assessor, scene)

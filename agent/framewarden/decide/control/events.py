@@ -9,7 +9,7 @@ from framewarden.decide.relocation.tracking import Samples
 from framewarden.decide.timing.verdict import HeardOffStep
 from framewarden.model.reading import Reading
 from framewarden.model.relocation import AgreedSite
-from framewarden.model.station import StationKey
+from framewarden.model.station import Station, StationKey
 
 # From the site
 
@@ -37,6 +37,14 @@ class CauseRemoved:
     """The operator has given up on a neighbour that a cut was made for."""
 
     neighbour: StationKey
+
+
+@dataclass(frozen=True)
+class LastDeclared:
+    """The broker's memory of the station, where our own may be older."""
+
+    station: Station
+    was_restored: bool
 
 
 # From the runner
@@ -174,6 +182,7 @@ Event = (
     | Reloaded
     | Assessed
     | CauseRemoved
+    | LastDeclared
     | Tick
     | StillWaiting
     | Polled

@@ -36,10 +36,11 @@ def inhibits(state: "StationState") -> list[Inhibit]:
     is_confirmed = state.unlicensed_polls >= settings.confirm_polls
     missing = out_of_sight(cut, reading) if reading else []
     forgotten = ", ".join(f"{key[1]} of {key[0]}" for key in site.forgotten) if site else ""
+    knows_its_sites = not (site and site.recovering)
     reasons = {
         "move": move and move.keeps_rf_off and f"it is moving to '{move.site.name}'",
-        "position_not_agreed": place.problem,
-        "terms_not_agreed": place.broken_terms,
+        "position_not_agreed": knows_its_sites and place.problem,
+        "terms_not_agreed": knows_its_sites and place.broken_terms,
         "outside_licence": is_confirmed and carrier,
         "cap_unmet": reading
         and cap_unmet(cut, reading, state.cap_dbm, licensed.power_dbm, settings.hysteresis_db),

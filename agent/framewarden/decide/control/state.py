@@ -96,6 +96,7 @@ class Assessment:
     forgotten: tuple[StationKey, ...]  # whom our cut was made for, and we now know nothing of
     neighbours_heard: bool  # the retained messages have had their chance
     terrain_known: bool
+    recovering: bool  # the broker may yet give us back an agreement that we have lost
     # Only during a move:
     neighbour_count: int = 0
     limiting_path: str | None = None

@@ -28,7 +28,6 @@ def station_alarms(
     at_risk = alarms.at_risk(interference, timing)
     moving = move and f"moving to '{move.site.name}'; {state.move_waits_for}"
     return [
-        *alarms.du_alarms(name, interference),
         *requirements.alarms(state.observed.station, written, interference),
         *timing_alarms(name, timing, requirements.tolerance_ns, at_risk),
         *alarms.licence_alarms(state.observed, state.setup.rulebook),

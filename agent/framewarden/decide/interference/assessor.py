@@ -21,7 +21,7 @@ from framewarden.decide.interference.sharing import (
 )
 from framewarden.decide.interference.spans import look_up, span_of
 from framewarden.decide.interference.terms import APART, ENFORCE, Judge, Terms
-from framewarden.decide.right_of_way.rules import NEGLIGIBLE, NOTHING_DB, Cost, may_take
+from framewarden.decide.right_of_way.rules import NEGLIGIBLE, NOTHING_DB, Cost, left_by
 from framewarden.model.base import Model
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
@@ -239,26 +239,44 @@ class Assessor:
         lacking_db = fields[Field.TARGET_DB].take(enforced) - fields[Field.DU_DB].take(enforced)
         return enforced // PATHS, enforced & 3, to_linear(lacking_db)
 
-    def what_is_left(self, station: str, taken: Array) -> Share | None:
+    def claims_of(self, claimants: Sequence[StationKey], station: str) -> dict[StationKey, Array]:
+        """In the last assessment, theirs on each mast on which one of ours has a sizeable claim."""
+        victims, kinds, claims = self._claims([key[1] for key in self._own_keys].index(station))
+        chosen, found = [self._slots[key] for key in claimants], {}
+        for victim in victims[(kinds == BS_BS) & (claims > NEGLIGIBLE / len(chosen))].tolist():
+            if on_it := self._sharing.claims_on((victim, BS_BS)):
+                found[self._fleet.stations[victim].key] = on_it[1][np.isin(on_it[0], chosen)]
+        return found
+
+    def what_is_left(
+        self, station: str, taken: Array, rivals: dict[StationKey, Array] | None = None
+    ) -> Share | None:
         """In the last assessment, for a station that has no right to a fair share.
 
         `taken` is what it had of each allowance before, as `StationInterference.taken` gives it.
+        `rivals` are the claims of all that take from the same rest, its own among them.
         """
         own = [key[1] for key in self._own_keys].index(station)
         victims, kinds, claims = self._claims(own)
         by_slot = np.zeros((len(self._entries), 2))
         by_slot[self._order] = taken
         before = by_slot[victims, kinds]
-        floors = np.maximum(before, NEGLIGIBLE) / claims
+        most_rivals = max(map(len, rivals.values())) if rivals else 1
+        floors = np.maximum(before, NEGLIGIBLE / max(most_rivals, 1)) / claims
         least, found = 1.0, None
         for row in floors.argsort(kind="stable").tolist():
             if floors[row] >= least:
                 break
             receiver = victims.item(row), kinds.item(row)
             slots, all_claims = self._sharing.claims_on(receiver) or (victims[:0], claims[:0])
-            allowed = may_take(before.item(row), float(all_claims[slots != own].sum()))
+            left, held = left_by(float(all_claims[slots != own].sum())), 1
+            victim = self._fleet.stations[receiver[0]].key
+            if rivals and receiver[1] == BS_BS and victim in rivals:
+                level, held = fair_level(rivals[victim] / left)
+                left *= level
+            allowed = max(before.item(row), left)  # it meets its target, or is no worse off
             if (part := allowed / claims.item(row)) < least:
-                least, found = part, Share(receiver, allowed, 1, -10 * math.log10(part))
+                least, found = part, Share(receiver, allowed, held, -10 * math.log10(part))
         return found
 
     def cost_of(self, neighbour: StationKey) -> Cost:

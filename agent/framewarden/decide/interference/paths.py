@@ -174,12 +174,16 @@ class Path:
         return " or ".join([cut, *align, "move away" if self.omni else "turn the antenna away"])
 
     @property
+    def finding(self) -> str:
+        is_close = self.below_target and self.target_db - self.du_db < 0.1
+        digits = 3 if is_close else 1  # never "10.0, needs 10.0"
+        return f"{self.label}: DU {self.du_db:.{digits}f} dB, needs {self.target_db:.1f} dB"
+
+    @property
     def message(self) -> str:
         if not self.below_target:
-            return f"{self.label}: DU {self.du_db:.1f} dB, needs {self.target_db:.1f} dB"
-        digits = 1 if self.target_db - self.du_db >= 0.1 else 3  # never "10.0, needs 10.0"
-        text = f"{self.label}: DU {self.du_db:.{digits}f} dB, needs {self.target_db:.1f} dB"
-        return f"{text}; {self.advice}" + (" (provisional rules)" if self.provisional else "")
+            return self.finding
+        return f"{self.finding}; {self.advice}" + " (provisional rules)" * self.provisional
 
     def as_json(self) -> dict[str, Any]:
         document = {name: getattr(self, name) for name in _JSON_FIELDS}

@@ -12,10 +12,11 @@ from framewarden.decide.interference import changes
 from framewarden.decide.interference.assessor import Assessor, StationInterference
 from framewarden.decide.interference.changes import Change
 from framewarden.decide.interference.paths import SLACK_DB, Path, floor_dbm
+from framewarden.decide.interference.result import PathKey
 from framewarden.decide.licence import licence_problems
-from framewarden.model.conditions import Conditions, Direction
+from framewarden.decide.right_of_way.caps import Scene, judged
+from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
-from framewarden.model.rulebook import PathKind
 from framewarden.model.station import StationKey
 from framewarden.model.terrain import TerrainLosses
 from framewarden.radio.coverage import compare_coverage
@@ -28,8 +29,6 @@ GOALS: dict[Goal, str] = {
     "outgoing": "to end the alarms that we cause",
     "incoming": "where we are the victim (cutting our power will not help)",
 }
-
-_PathKey = tuple[StationKey, PathKind, Direction]
 
 _POINTING = ("turn", "tilt", "separation")
 _LOWEST_DBM = -50
@@ -85,20 +84,22 @@ def remedies(
     neighbours: Sequence[Neighbour],
     station_id: str,
     terrain: TerrainLosses | None = None,
+    scene: Scene | None = None,
 ) -> dict[Goal, list[Remedy]]:
     """For each goal that the station misses, the least change of each kind that meets it.
 
+    Caps are those of right of way: in the `scene`, or else with every neighbour accepted.
     It runs the engine some hundreds of times on a few neighbours, and some tens of times on all:
     never call it from the daemon's loop.
     """
-    return _Search(conditions, ours, neighbours, station_id, terrain).run()
+    return _Search(conditions, ours, neighbours, station_id, terrain, scene).run()
 
 
 def _goal_of(path: Path) -> Goal:
     return "enforced" if path.disposition == "enforce" else path.direction
 
 
-def _key_of(path: Path) -> _PathKey:
+def _key_of(path: Path) -> PathKey:
     return path.neighbour_key, path.kind, path.direction
 
 
@@ -134,19 +135,21 @@ class _Search:
         neighbours: Sequence[Neighbour],
         station_id: str,
         terrain: TerrainLosses | None,
+        scene: Scene | None,
     ) -> None:
+        self._scene = scene or Scene((), (), neighbours)
         self._conditions, self._ours, self._neighbours = conditions, ours, neighbours
         self._by_key = {each.key: each for each in neighbours}
         self._full, self._quick = Assessor(conditions, terrain), Assessor(conditions, terrain)
-        self._now = self._full.assess(ours, neighbours).stations[station_id]
+        self._now = judged(self._full, ours, self._scene).stations[station_id]
         self._own = self._now.on_air
         self._violated = self._now.below_target(violated=True)
         self._problems = self._licence_problems(self._own)
         self._goal: Goal = "enforced"
         self._to_mend: list[Path] = []
-        self._paths_to_mend: set[_PathKey] = set()
+        self._paths_to_mend: set[PathKey] = set()
         self._obstacles: dict[StationKey, Neighbour] = {}
-        self._shared_db: dict[_PathKey, float] = {}
+        self._shared_db: dict[PathKey, float] = {}
         self._rejected: set[str] = set()
         positions = [station_of(each).position for each in neighbours]
         self._places = place(
@@ -210,7 +213,7 @@ class _Search:
         distances_m, _, _ = between(place(position.lat, position.lon), self._places)
         nearest = (self._neighbours[index] for index in np.argsort(distances_m)[:_NEAREST])
         few = self._obstacles | {each.key: each for each in nearest}
-        return self._assess(self._quick, change, list(few.values()))
+        return self._assess(self._quick, change, Scene((), (), list(few.values())))
 
     def _may_work(self, change: Change) -> bool:
         """What fails on a few neighbours fails on all."""
@@ -231,7 +234,7 @@ class _Search:
     def _works(self, change: Change) -> bool:
         if not self._may_work(change):
             return False
-        after = self._assess(self._full, change, self._neighbours)
+        after = self._assess(self._full, change, self._scene)
         objectors = self._objectors(after)
         if objectors:
             self._rejected.add(change.action)
@@ -256,7 +259,7 @@ class _Search:
     def _helps(self, change: Change) -> bool:
         if not self._harmless(self._few(change)):
             return False
-        after = self._assess(self._full, change, self._neighbours)
+        after = self._assess(self._full, change, self._scene)
         return self._harmless(after) and bool(self._mended(after))
 
     def _harmless(self, after: StationInterference) -> bool:
@@ -277,18 +280,16 @@ class _Search:
             objectors.add(after.limiting_neighbour)
         return objectors
 
-    def _assess(
-        self, assessor: Assessor, change: Change, neighbours: Sequence[Neighbour]
-    ) -> StationInterference:
+    def _assess(self, assessor: Assessor, change: Change, scene: Scene) -> StationInterference:
         ours = [change.on_air if each is self._own else each for each in self._ours]
-        return assessor.assess(ours, neighbours).stations[self._own.station.id]
+        return judged(assessor, ours, scene).stations[self._own.station.id]
 
     def _licence_problems(self, on_air: OnAir) -> int:
         return len(licence_problems(on_air.station, on_air.power_dbm, self._conditions.rulebook))
 
     def _priced(self, change: Change) -> Remedy:
         kept, before_m, after_m = compare_coverage(self._conditions, self._own, change.on_air)
-        after = self._assess(self._full, change, self._neighbours)
+        after = self._assess(self._full, change, self._scene)
         only = tuple(p.label for p in self._mended(after)) if self._objectors(after) else ()
         reach_m = before_m, after_m
         return Remedy(self._goal, change, 100 * kept, reach_m, after.violation_count, only)

@@ -10,7 +10,7 @@ from framewarden.decide.interference.assessor import Interference, StationInterf
 from framewarden.decide.interference.paths import Path, floor_dbm
 from framewarden.decide.interference.remedies import Goal, Remedy, remedies
 from framewarden.decide.licence import band_note, licence_problems
-from framewarden.decide.right_of_way.caps import as_written
+from framewarden.decide.right_of_way.caps import Scene, as_written
 from framewarden.model.alarm import Alarm
 from framewarden.model.conditions import Conditions
 from framewarden.model.on_air import Neighbour, OnAir
@@ -59,7 +59,7 @@ class StationReport:
     def caveats(self) -> list[str]:
         """What is no violation by the rules, and may do harm all the same."""
         over_terrain = [path.terrain_message for path in self.interference.terrain_failures()]
-        return over_terrain + summed_texts(self.interference)
+        return over_terrain + summed_texts(self.interference.summed)
 
     def as_json(self) -> dict[str, Any]:
         result, path, share = self.interference, self.interference.limiting, self.interference.share
@@ -123,8 +123,9 @@ def site_report(
     site_problems: Mapping[str, Sequence[str]] | None = None,
     terrain: TerrainLosses | None = None,
     assessed: Interference | None = None,
+    scene: Scene | None = None,
 ) -> SiteReport:
-    """Unless they are `assessed` already, the neighbours are accepted as they are given."""
+    """Unless they are `assessed` already, in a `scene`, the neighbours are all accepted."""
     rules, reports = conditions.rulebook, []
     enforced = terrain if conditions.propagation.enforce_on_terrain else None
     assessed = assessed or as_written(conditions, ours, neighbours, terrain)
@@ -136,7 +137,7 @@ def site_report(
                 compliance_alarms(station, conditions, neighbours, result),
                 licence_problems(station, result.on_air.power_dbm, rules),
                 [note] if (note := band_note(station, rules)) else [],
-                remedies(conditions, ours, neighbours, name, enforced)
+                remedies(conditions, ours, neighbours, name, enforced, scene)
                 if with_remedies and violated
                 else {},
                 site_problems.get(name, ()) if site_problems else (),

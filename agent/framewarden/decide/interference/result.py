@@ -11,7 +11,7 @@ import numpy as np
 
 from framewarden.decide.interference.paths import DIRECTIONS, SLACK_DB, Path, build_paths
 from framewarden.decide.interference.sharing import Share
-from framewarden.decide.interference.terms import REPORT
+from framewarden.decide.interference.terms import ENFORCE, REPORT
 from framewarden.model.conditions import Conditions, Direction
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.rulebook import KINDS, PathKind
@@ -22,6 +22,8 @@ from framewarden.radio.frames import TICKS_PER_NS
 from framewarden.radio.spectrum import to_linear
 
 PATHS = 8
+
+PathKey = tuple[StationKey, PathKind, Direction]
 
 _SUM_SLACK = 1.025  # 0.1 dB: stations that share an allowance fill it exactly
 _SHARES_KEPT = 10
@@ -154,6 +156,25 @@ class StationInterference:
         return self._paths(self._cells(*self._violations[:, :limit]))
 
     @cached_property
+    def violated_paths(self) -> list[PathKey]:
+        """Worst first. No Path is built."""
+        return [self._key_of(*cell) for cell in self._cells(*self._violations)]
+
+    def paths_named(self, keys: Iterable[PathKey]) -> list[Path]:
+        numbers = ((k, KINDS.index(kind) + 4 * DIRECTIONS.index(way)) for k, kind, way in keys)
+        return self._paths((self._order.item(self._rows[key]), path) for key, path in numbers)
+
+    def is_cut_for(self, neighbour: StationKey) -> bool:
+        """Whether an enforced path to it would miss its target at licensed power."""
+        fields = self._table.fields[:, self._order[self._rows[neighbour]], :2]
+        missed = fields[Field.DU_DB] < fields[Field.TARGET_DB]
+        return bool((missed & (fields[Field.DISPOSITION] == ENFORCE)).any())
+
+    def service_of(self, neighbour: StationKey) -> str | None:
+        entry = self._neighbour(self._order.item(self._rows[neighbour]))
+        return entry.station.service if isinstance(entry, OnAir) else None
+
+    @cached_property
     def terrain_failure_count(self) -> int:
         return int(self._terrain_failures.shape[1])
 
@@ -165,13 +186,10 @@ class StationInterference:
         """The bs-bs paths, on the same or an adjacent channel, that collide; lowest DU first."""
         return self._paths(self._cells(*self._collisions[:, :limit]))
 
-    def below_target(self, *, violated: bool) -> set[tuple[StationKey, PathKind, Direction]]:
+    def below_target(self, *, violated: bool) -> set[PathKey]:
         """Only the violations, or every path whatever its disposition. No Path is built."""
         chosen = self._violated if violated else self._margin_db < -SLACK_DB
-        return {
-            (self._neighbour(slot).key, KINDS[path % 4], DIRECTIONS[path // 4])
-            for slot, path in self._cells(*chosen.nonzero())
-        }
+        return {self._key_of(*cell) for cell in self._cells(*chosen.nonzero())}
 
     def worst_neighbours(self, limit: int | None = None) -> list[StationKey]:
         """Least margin first, on the paths that can raise an alarm; then on the others."""
@@ -193,9 +211,7 @@ class StationInterference:
         """The least of DU less its target, on the paths that could raise an alarm now."""
         return float(self._margin_db[self._armed].min()) if self._armed.any() else None
 
-    def du_with(
-        self, neighbours: Iterable[StationKey]
-    ) -> dict[tuple[StationKey, PathKind, Direction], float]:
+    def du_with(self, neighbours: Iterable[StationKey]) -> dict[PathKey, float]:
         """DU at present power, with no Path built."""
         return {
             (key, KINDS[path % 4], DIRECTIONS[path // 4]): du_db
@@ -252,6 +268,9 @@ class StationInterference:
         entry = self._entries[slot]
         assert entry is not None
         return entry
+
+    def _key_of(self, slot: int, path: int) -> PathKey:
+        return self._neighbour(slot).key, KINDS[path % 4], DIRECTIONS[path // 4]
 
     def _cells(self, rows: Array, paths: Array) -> Iterable[tuple[int, int]]:
         return zip(self._order[rows].tolist(), paths.tolist(), strict=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from framewarden.decide.alarms import Contacts, contact_texts
 from framewarden.decide.listening.faults import Sign, offset_text, proves_our_timing_wrong
 from framewarden.decide.listening.sighting import Sighting
 from framewarden.decide.timing.verdict import HeardOffStep
@@ -67,7 +68,10 @@ def _worse(fault: Fault | None, sign: Sign, confirm_after: int) -> Fault:
 
 
 def air_alarms(
-    faults: Mapping[str, Sequence[Fault]], silences: Mapping[str, str], conflicts: Iterable[str]
+    faults: Mapping[str, Sequence[Fault]],
+    silences: Mapping[str, str],
+    conflicts: Iterable[str],
+    contacts: Contacts,
 ) -> list[Alarm]:
     """`faults` and `silences` are by listener."""
     texts: dict[str, list[str]] = {
@@ -81,7 +85,8 @@ def air_alarms(
     }
     for listener, some in faults.items():
         for fault in (each for each in some if each.raised):
-            texts[fault.alarm].append(f"{fault.message}; heard by {listener}")
+            reach = contact_texts(filter(None, [fault.sighting.operator]), contacts)
+            texts[fault.alarm].append(". ".join([f"{fault.message}; heard by {listener}", *reach]))
     return [
         Alarm(
             name=name,

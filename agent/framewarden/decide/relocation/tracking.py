@@ -14,12 +14,19 @@ from framewarden.model.alarm import Alarm
 from framewarden.model.moment import Moment
 from framewarden.model.polls import PollHistory
 from framewarden.model.reading import Reading
-from framewarden.model.relocation import OWN_RECEIVER, AgreedSite, RelocationSettings
+from framewarden.model.relocation import (
+    DEFAULT_TOLERANCE_M,
+    OWN_RECEIVER,
+    AgreedSite,
+    RelocationSettings,
+    at_agreed_site,
+)
 from framewarden.model.site import LocalStation, Site
 from framewarden.model.station import Position, Station
 from framewarden.model.timing import ClockSample
 
 _FIX_LIFE_S, _FIX_LIFE_POLLS = 60, 10
+_FIRST_FIX_WITHIN_S = 5
 
 Samples = Mapping[str, tuple[ClockSample, int]]  # by clock, with the monotonic ns of each
 
@@ -51,6 +58,8 @@ class Place:
     placement: Placement
     track: Track
     calendar: Calendar
+    recalled_at_s: float  # monotonic
+    was_checked: bool = False  # a fix has had its chance to correct what was recalled
     polls: int = 0  # counted as far as a position needs
     breaches: tuple[Breach, ...] = ()
     doubt_grew: bool = False  # at the last poll: another one soon would decide something
@@ -101,6 +110,25 @@ class Place:
     @property
     def forbidden(self) -> str | None:
         return self.problem or self.broken_terms
+
+    def checked(self, now: Moment) -> Self:
+        gave_up = self.polls >= self.settings.relocation.confirm_fixes
+        gave_up |= now.monotonic_s - self.recalled_at_s > _FIRST_FIX_WITHIN_S
+        is_due = self.fix or gave_up or not self.settings.sources
+        if self.was_checked or self.track.doubts or not is_due:
+            return self
+        return replace(self, was_checked=True)
+
+    def as_agreed(self, station: Station) -> Station:
+        """Without whatever about its place or mounting was not agreed."""
+        if (site := self.placement.site) is None and self.problem:
+            return site_terms.standing(station, self.record.settled)
+        if site and site_terms.mounting_breaches(station, site, compass=True):
+            agreed = site_terms.stand_of(at_agreed_site(self.placement.station, site), site.name)
+            height_m = min(agreed.height_m, station.antenna.height_m)
+            changes = {"position": station.position, "height_m": height_m}
+            return site_terms.standing(station, agreed.model_copy(update=changes))
+        return station
 
     def changed(self, **changes: object) -> Self:
         """With another record, and placed again."""
@@ -169,7 +197,22 @@ def recalled(
     )
     apart = dict.fromkeys(disputed, settings.relocation.confirm_fixes)
     placement = place(settings.written, sites, record)
-    return Place(settings, sites, record, placement, Track(record.confirmed, apart=apart), calendar)
+    track = Track(record.confirmed, apart=apart)
+    return Place(settings, sites, record, placement, track, calendar, now.monotonic_s)
+
+
+def reminded(old: Place, declared: Station, *, was_restored: bool) -> Place:
+    """It last declared itself somewhere that we know nothing of, so we have lost a move.
+
+    That tells how it is mounted there. Whether it still stands there is for a fix to say; and
+    with no fixes, it is newer than a backup, but may be older than a site file.
+    """
+    known = old.record.settled, old.record.target or old.record.settled
+    apart_m = min(whereabouts.distance_m(declared.position, each.position) for each in known)
+    if apart_m <= DEFAULT_TOLERANCE_M:
+        return old
+    where = {"confirmed": declared.position} if was_restored and not old.settings.sources else {}
+    return old.changed(mounted=site_terms.stand_of(declared, None), **where)
 
 
 def reloaded(
@@ -211,7 +254,7 @@ def located(
         "disputed": tuple(whereabouts.disputed(after, settings)),
     }
     changes = {key: value for key, value in learnt.items() if value != getattr(record, key)}
-    return new.changed(**changes) if changes else new
+    return (new.changed(**changes) if changes else new).checked(now)
 
 
 def _fix_of(

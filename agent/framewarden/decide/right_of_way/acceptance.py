@@ -1,26 +1,25 @@
 """Keeping each neighbour's standing as declarations come. Pure: the time is passed in."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 from itertools import islice
 from typing import Literal, Protocol
 
 from framewarden.decide.bounds import Bounded, Bounds
 from framewarden.decide.right_of_way import rules
-from framewarden.decide.right_of_way.differences import differences, within_proposal
+from framewarden.decide.right_of_way.consents import Consent, Consents
+from framewarden.decide.right_of_way.differences import differences
 from framewarden.decide.right_of_way.rules import Arrival, Cost, Why
-from framewarden.decide.right_of_way.seniority import Seniority
-from framewarden.decide.right_of_way.standing import STANDING_ROW, Earlier, Standing
-from framewarden.model.base import FROM_NETWORK
+from framewarden.decide.right_of_way.seniority import Introduction, Seniority
+from framewarden.decide.right_of_way.standing import STANDING_ROW, Standing, saved_standings
 from framewarden.model.errors import InputError
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.site import Site
-from framewarden.model.site_agreement import Proposal
+from framewarden.model.site_agreement import GivenAnswer
 from framewarden.model.station import Station, StationKey
 
 _TRIALS_AT_ONCE = 20  # each takes some ms; the rest are pending until their turn
-_EARLIER_KEPT = 4
 
 CostOf = Callable[[Sequence[Neighbour], StationKey], Cost | None]  # None: it cannot be told yet
 
@@ -36,16 +35,19 @@ class Heard(Protocol):
     def changed(self) -> set[StationKey]:
         """The reader empties it."""
 
+    @property
+    def introductions(self) -> dict[StationKey, Introduction]:
+        """Likewise."""
+
 
 class Acceptance:
     def __init__(
         self, site: Site, rows: Mapping[str, str], heard: Heard, seniority: Seniority
     ) -> None:
         self._site, self._heard, self._seniority = site, heard, seniority
-        self._terms_with = Bounds(site).terms_with
-        self.signed: Callable[[], list[Proposal]] = list
+        self._bounds, self._consents = Bounds(site), Consents(site.rulebook)
         self.memory_lost = False
-        self.standings = dict(_saved(rows))
+        self.standings = dict(saved_standings(rows))
         # Half forgotten: only a declaration, a standing or a cut of ours is left of them.
         self.owed = heard.declared.keys() - self.standings.keys()
         self.owed |= {k for k, each in self.standings.items() if each.why} - heard.declared.keys()
@@ -53,6 +55,7 @@ class Acceptance:
         self.pending: dict[StationKey, OnAir] = {}
         self.contested: set[StationKey] = set()  # pending, but we yield all the same
         self.listed: dict[StationKey, OnAir] = {}  # our file's terms, where they declare others
+        self.failing: dict[StationKey, OnAir] = {}  # as they are, where they should be otherwise
         self.costs: dict[StationKey, Cost] = {}  # of the pending
         self.outranking: dict[StationKey, None] = {}
         self.unjudged: dict[StationKey, None] = {}
@@ -64,6 +67,11 @@ class Acceptance:
         self._stored_apart = {k for k, each in self.standings.items() if each.terms or not each.why}
         self._trials = 0
         heard.changed.update(self.standings)
+
+    def take_answers(self, answers: Iterable[GivenAnswer], today: date | None) -> None:
+        """Ours, to the neighbours' proposals."""
+        for key in self._consents.update(answers, today) & self._heard.declared.keys():
+            self._judge_again(key)
 
     def review(self, now_unix_s: float, cost_of: CostOf, again: int = 0) -> bool:
         """Whether anything changed. `again` is how many of the unjudged to try besides."""
@@ -83,14 +91,16 @@ class Acceptance:
             raise InputError(f"'{key[1]}' has declared no terms; the site file's are accepted")
         standing, terms = self.standings[key], self._present[key].station
         if order == "accepted":
-            why = standing.why if key not in self.pending and standing.why else "operator"
-            standing = _accepting(standing, why, terms, now_s)
+            if key in self.pending or not standing.why:
+                standing = standing.accepting("operator", terms, now_s)
         elif key not in self.pending and not (key in self.listed and standing.why == "listed"):
             if standing.why and not rules.may_refuse(standing.why):
                 raise InputError(f"'{key[1]}' cannot be refused: {rules.BECAUSE[standing.why]}")
-            before = standing.earlier[-1].terms if standing.earlier else None
-            standing = Standing(why=before and "first", terms=before, earlier=standing.earlier[:-1])
+            standing = standing.taken_back()
         self._keep(key, standing.model_copy(update={"order": order, "order_on": terms}))
+        self._judge_again(key)
+
+    def _judge_again(self, key: StationKey) -> None:
         self.unjudged[key] = None
         self._heard.changed.add(key)
 
@@ -114,7 +124,7 @@ class Acceptance:
         rows: dict[str, str | None] = {}
         for key in self._unsaved:
             standing, declared = self.standings.get(key), self._heard.declared.get(key)
-            if standing and declared and standing.terms == declared.on_air.station:
+            if standing and declared and standing.terms == declared.intended.station:
                 standing = standing.model_copy(update={"terms": None})
             apart = standing and (standing.terms or not standing.why)
             (self._stored_apart.add if apart else self._stored_apart.discard)(key)
@@ -128,7 +138,7 @@ class Acceptance:
         if key in self._present or not (standing and standing.why and declared):
             return
         if standing.terms is None:
-            terms = self._should_be(declared.on_air, None).station
+            terms = self._should_be(declared.intended, None).station
             standing = self.standings[key] = standing.model_copy(update={"terms": terms})
         assert standing.terms
         self.accepted[key] = OnAir.as_written(standing.terms, self._site.rulebook)
@@ -139,15 +149,16 @@ class Acceptance:
         if declared is None:
             self._gone(key, standing, now_s)
         else:
+            standing = self._introduced(key, standing)
             before = self._present.get(key)
-            present = self._present[key] = self._should_be(declared.on_air, standing.terms)
+            present = self._present[key] = self._should_be(declared.intended, standing.terms)
             changes = self._differences(before.station, present.station) if before else []
             if changes:
                 self.events.append((key, "changed", "; ".join(changes)))
             if before is None or changes or key in self.unjudged or key not in self.pending:
-                standing = self._judged(standing, present, declared, now_s, cost_of)
+                standing = self._judged(standing, present, now_s, cost_of)
             self._keep(key, standing)
-            if (key in self._stored_apart) != (standing.terms != declared.on_air.station):
+            if (key in self._stored_apart) != (standing.terms != declared.intended.station):
                 self._unsaved.add(key)
             self._place(key, standing, present, declared)
         self.revision += was != self._position_of(key)
@@ -158,11 +169,26 @@ class Acceptance:
         terms = ((e.station, e.timing_bound_ns) if isinstance(e, OnAir) else e for e in entries)
         return tuple(terms)
 
-    def _judged(
-        self, old: Standing, present: OnAir, declared: Bounded, now_s: float, cost_of: CostOf
-    ) -> Standing:
+    def _introduced(self, key: StationKey, standing: Standing) -> Standing:
+        """Who was there first is about the air. When its key was pinned does not count."""
+        if (told := self._heard.introductions.pop(key, None)) is None:
+            return standing
+        if told.stage is not None:
+            self._seniority.fall_behind(key, told.stage)
+        if key in self.standings:
+            return standing
+        if told.first is None:
+            return Standing(came_after_us=told.came_after_us)
+        self.events.append((key, "accepted", f"rule 3: {rules.BECAUSE['first']}"))
+        terms = self._should_be(self._bounds.apply(told.first).intended, None).station
+        return Standing(
+            why="priority" if self._seniority.is_outranked_by(terms) else "first", terms=terms
+        )
+
+    def _judged(self, old: Standing, present: OnAir, now_s: float, cost_of: CostOf) -> Standing:
         key, terms, listed = present.key, present.station, self._listed(present.key)
         self.unjudged.pop(key, None)
+        old = self._without_ended_consent(key, old)
         if old.order_on and self._differences(old.order_on, terms):
             old = old.model_copy(update={"order": None, "order_on": None})
         if old.terms and not self._differences(old.terms, terms):
@@ -170,35 +196,55 @@ class Acceptance:
         if old.terms is None and listed:
             old = old.model_copy(update={"why": "listed", "terms": listed.station})
         unknown = key not in self.standings or (old.why is None and bool(old.earlier))
-        forgotten = self.memory_lost or key in self.owed
+        forgotten = (self.memory_lost or key in self.owed) and not old.came_after_us
+        consent = self._consents.covering(terms)
         why = rules.why_accepted(
             Arrival(
                 own=self._seniority.is_own(key),
                 listed=bool(listed and not self._differences(listed.station, terms, rough=True)),
-                signed=any(self._is_signed(terms, each) for each in self.signed()),
+                signed=bool(consent and consent.stands),
                 outranks_us=self._seniority.is_outranked_by(terms),
                 before_us=self._seniority.is_new or (unknown and forgotten),
-                holds_us_pending=unknown and self._seniority.is_held_by(declared),
                 accept_all=self._site.enforcement.accept == "all",
             )
         )
-        if why is None and (why := self._by_its_cost(old, present, now_s, cost_of)) is None:
+        if why is None:
+            why, consent = self._by_its_cost(old, present, now_s, cost_of), self._consent_of(old)
+        if why is None:
             return old
         if not self._seniority.is_new:
             self.events.append((key, "accepted", f"rule 3: {rules.BECAUSE[why]}"))
-        return _accepting(old, why, terms, now_s)
+        return old.accepting(why, terms, now_s, consent if why == "signed" else None)
+
+    def _without_ended_consent(self, key: StationKey, old: Standing) -> Standing:
+        def was_lent(terms: Station) -> bool:
+            return bool((consent := self._consents.covering(terms)) and not consent.stands)
+
+        earlier = tuple(each for each in old.earlier if each.own_right or not was_lent(each.terms))
+        old = old if earlier == old.earlier else old.model_copy(update={"earlier": earlier})
+        consent = self._consent_of(old)
+        if consent is None or consent.stands:
+            return old
+        self.events.append((key, "consent-ended", "rule 3: the terms that we signed for are over"))
+        return old.taken_back()
+
+    def _consent_of(self, standing: Standing) -> Consent | None:
+        """An earlier release did not keep which one it was."""
+        if standing.why != "signed" or standing.terms is None:
+            return None
+        return self._consents.named(standing.consent) or self._consents.covering(standing.terms)
 
     def _by_its_cost(
         self, old: Standing, present: OnAir, now_s: float, cost_of: CostOf
     ) -> Why | None:
         key, listed = present.key, self._listed(present.key)
-        since_s = now_s - rules.KEEPS_ITS_PLACE_S
-        known = [old.terms, listed and listed.station]
+        since_s, kept = now_s - rules.KEEPS_ITS_PLACE_S, self._kept(old)
+        known = [listed and listed.station, None if kept == "signed" else old.terms]
         known += [each.terms for each in old.earlier if each.until_unix_s > since_s]
         had = [OnAir.as_written(each, self._site.rulebook) for each in known if each]
-        refused = old.order == "refused"
+        own_right, refused = None if kept == "signed" else kept, old.order == "refused"
         if not refused and any(not self._differences(e.station, present.station) for e in had):
-            return self._kept(old) or "first"
+            return own_right or "first"
         self._trials -= 1
         cost = self._cost(present, cost_of) if self._trials >= 0 else None
         if cost is None:
@@ -207,14 +253,19 @@ class Acceptance:
             return None
         self.costs[key] = cost
         # It may be harmless only because we have shrunk, and we may want our place back.
-        if refused or (key in self.pending and self._seniority.is_behind(key) and not had):
+        is_behind = key in self.pending and self._seniority.is_behind(key)
+        if refused or (is_behind and not (had or old.terms)):
             return None
         if rules.keeps_its_place(cost, (self._cost(each, cost_of) or {} for each in had)):
-            return self._kept(old) or ("first" if cost else "harmless")
+            return own_right or ("first" if cost else "harmless")
+        if kept == "signed" and old.terms:
+            lent = self._cost(OnAir.as_written(old.terms, self._site.rulebook), cost_of)
+            return kept if rules.keeps_its_place(cost, [lent or {}]) else None
         return None
 
     def _kept(self, old: Standing) -> Why | None:
-        return "first" if old.why == "operator" else old.why  # these terms were nobody's order
+        is_own = old.why == "operator" or (old.why == "signed" and not self._consent_of(old))
+        return "first" if is_own else old.why  # these terms were nobody's order
 
     def _place(self, key: StationKey, standing: Standing, present: OnAir, heard: Bounded) -> None:
         is_accepted, listed = standing.terms == present.station, self._listed(key)
@@ -228,9 +279,14 @@ class Acceptance:
         self._seniority.note(key, heard, pending=not is_accepted)
         contested = rules.both_yield(
             we_hold_it=standing.terms is None,
-            it_holds_us=self._seniority.is_held_by(heard, senior_to=key),
+            it_holds_us=self._seniority.is_held_by(heard),
             it_enforces=heard.enforcing,
+            we_know=standing.came_after_us and not heard.is_firm,
         )
+        self.failing.pop(key, None)
+        actual = heard.on_air
+        if (actual.station, actual.timing_bound_ns) != (present.station, present.timing_bound_ns):
+            self.failing[key] = actual
         (self.contested.add if contested else self.contested.discard)(key)
         self.outranking.pop(key, None)
         if self._seniority.is_outranked_by(present.station) and not self._seniority.is_own(key):
@@ -257,6 +313,7 @@ class Acceptance:
             self.pending,
             self.listed,
             self.costs,
+            self.failing,
             self.unjudged,
             self.outranking,
         ):
@@ -265,20 +322,16 @@ class Acceptance:
         self._seniority.note(key, None, pending=False)
         if key in self._heard.listed:
             self.accepted[key] = self._heard.listed[key]
-        earlier = _accepting(standing, "first", None, now_s).earlier
+        earlier = standing.accepting("first", None, now_s).earlier
         self._keep(key, Standing(earlier=earlier) if earlier else None)
 
     def _should_be(self, on_air: OnAir, accepted: Station | None) -> OnAir:
-        listed, terms = self._listed(on_air.key), self._terms_with(on_air.key[0])
+        listed, terms = self._listed(on_air.key), self._bounds.terms_with(on_air.key[0])
         frames = listed.station.frame if listed else None, accepted.frame if accepted else None
         return rules.should_be(on_air, terms, *frames)
 
     def _listed(self, key: StationKey) -> OnAir | None:
         return entry if isinstance(entry := self._heard.listed.get(key), OnAir) else None
-
-    def _is_signed(self, terms: Station, proposal: Proposal) -> bool:
-        same = proposal.station.key == terms.key
-        return same and within_proposal(terms, proposal, self._site.rulebook)
 
     def _cost(self, on_air: OnAir, cost_of: CostOf) -> Cost | None:
         return cost_of(tuple((self.accepted | {on_air.key: on_air}).values()), on_air.key)
@@ -294,22 +347,3 @@ class Acceptance:
             del self.standings[key]
         else:
             self.standings[key] = standing
-
-
-def _accepting(old: Standing, why: Why, terms: Station | None, now_s: float) -> Standing:
-    earlier = [each for each in old.earlier if each.until_unix_s > now_s - rules.KEEPS_ITS_PLACE_S]
-    if old.terms and old.terms != terms:
-        # The oldest stay: a jittering compass must not push out where it really stood.
-        others = [each for each in earlier if each.terms != old.terms][: _EARLIER_KEPT - 1]
-        earlier = [*others, Earlier(terms=old.terms, until_unix_s=now_s)]
-    return old.model_copy(update={"why": why, "terms": terms, "earlier": tuple(earlier)})
-
-
-def _saved(rows: Mapping[str, str]) -> Iterator[tuple[StationKey, Standing]]:
-    for name in (name for name in rows if name.startswith(STANDING_ROW)):
-        with suppress(ValueError):
-            operator, station = json.loads(name.removeprefix(STANDING_ROW))
-            yield (
-                (operator, station),
-                Standing.model_validate_json(rows[name], context=FROM_NETWORK),
-            )

@@ -19,6 +19,8 @@ from framewarden.model.terrain import TerrainLosses
 
 
 class Table(Heard, Protocol):
+    our_stage: int
+
     @property
     def at_fault(self) -> Mapping[StationKey, Sequence[str]]: ...
 
@@ -63,6 +65,7 @@ class RightOfWay:
         self.acceptance = Acceptance(site, rows, table, self._seniority)
         self._ours = {each.station.id: each for each in site.stations_as_written()}
         self._terms = {name: each.station for name, each in self._ours.items()}
+        self._agreed = dict(self._terms)
         self._healthy = {name: self._well(each) for name, each in self._ours.items()}
         self._unstood = set(self._terms)
         self._is_stale = True
@@ -78,15 +81,25 @@ class RightOfWay:
     def interference(self) -> Interference:
         return self.survey.interference
 
-    def place(self, on_air: OnAir, terms: Station) -> bool:
-        """One of ours as it is, and as its operator means it to be. True if that is a change."""
+    def place(self, on_air: OnAir, terms: Station, agreed: Station) -> bool:
+        """One of ours as it is; as it is written; and without what was not agreed of its place.
+
+        True if that is a change.
+        """
         name = terms.id
         if terms is not self._terms[name] and terms != self._terms[name]:
             self._terms[name] = terms
             self._unstood.add(name)
-        elif on_air == self._ours[name]:
+        elif (on_air, agreed) == (self._ours[name], self._agreed[name]):
             return False
-        self._ours[name], self._healthy[name] = on_air, self._well(on_air)
+        within = (
+            on_air if agreed is on_air.station else on_air.model_copy(update={"station": agreed})
+        )
+        self._ours[name], self._agreed[name], self._healthy[name] = (
+            on_air,
+            agreed,
+            self._well(within),
+        )
         self._is_stale = True
         return True
 
@@ -106,11 +119,15 @@ class RightOfWay:
         self._is_stale |= acceptance.review(now_unix_s, partial(self._cost_of, terrain), again)
         if connected:
             self._seniority.published()
+        self.table.our_stage = 0 if acceptance.memory_lost else self._seniority.stage
         if self._is_stale:
             self._work_out()
             self._is_stale = False
         events, acceptance.events = acceptance.events, []
         return events
+
+    def intended(self, name: str) -> Station:
+        return self._healthy[name].station
 
     @property
     def is_new(self) -> bool:
@@ -131,10 +148,12 @@ class RightOfWay:
             pending=tuple(pending.values()),
             listed=tuple(acceptance.listed.values()),
             newcomers=tuple(self._seniority.newcomers(pending, self._is_senior)),
+            failing=() if self._ours == self._healthy else tuple(acceptance.failing.values()),
         )
         # No present power enters a cap, so most changes leave the rulings as they are.
-        own = [(each.station, each.timing_bound_ns) for each in (*scene.ours, *scene.healthy)]
-        grounds = acceptance.revision, own, scene.newcomers, self._assessor.terrain
+        stations = *scene.ours, *scene.healthy, *scene.failing
+        states = [(each.station, each.timing_bound_ns) for each in stations]
+        grounds = acceptance.revision, states, scene.newcomers, self._assessor.terrain
         if grounds != self._ruled_on:
             self.rulings, self._ruled_on = caps.rulings(self._assessor, scene), grounds
         on_the_air = scene.ours, self.table.neighbours(), self._assessor.terrain
@@ -147,8 +166,8 @@ class RightOfWay:
         acceptance = self.acceptance
         keys = sorted(acceptance.pending)
         held = (
-            Held(operator=key[0], id=key[1], wholly=acceptance.standings[key].terms is None)
-            for key in keys[:MAX_HELD]
+            Held(operator=key[0], id=key[1], wholly=each.terms is None, firm=each.came_after_us)
+            for key, each in ((key, acceptance.standings[key]) for key in keys[:MAX_HELD])
         )
         return tuple(held), len(keys) > MAX_HELD
 
@@ -165,7 +184,7 @@ class RightOfWay:
         return self.acceptance.unsaved() | self._seniority.unsaved()
 
     def _well(self, on_air: OnAir) -> OnAir:
-        return caps.healthy(on_air, self._terms[on_air.station.id].frame, self.conditions)
+        return caps.healthy(on_air, self._terms[on_air.station.id], self.conditions)
 
     def _is_senior(self, key: StationKey) -> bool:
         why = self.acceptance.standings[key].why

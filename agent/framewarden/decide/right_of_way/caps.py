@@ -8,10 +8,10 @@ import numpy as np
 from framewarden.decide.demands import Terms
 from framewarden.decide.interference.assessor import Assessor, Interference, StationInterference
 from framewarden.decide.interference.sharing import Share
+from framewarden.decide.licence import is_same_channel
 from framewarden.decide.right_of_way.rules import NOTHING_DB, should_be
 from framewarden.model.base import Model
 from framewarden.model.conditions import Conditions
-from framewarden.model.frame import Frame
 from framewarden.model.on_air import Neighbour, OnAir
 from framewarden.model.station import Station, StationKey
 from framewarden.model.terrain import TerrainLosses
@@ -28,7 +28,7 @@ class Newcomer(Model):
 
 @dataclass(frozen=True)
 class Scene:
-    """All that caps rest on. Every neighbour in it is as it should be."""
+    """All that caps rest on. Every neighbour in it is as it should be, but for `failing`."""
 
     ours: Sequence[OnAir]  # as they are
     healthy: Sequence[OnAir]  # the same, as they should be
@@ -36,6 +36,7 @@ class Scene:
     pending: Sequence[OnAir] = ()  # on the terms that are not accepted
     listed: Sequence[OnAir] = ()  # on our file's terms, where they declare others
     newcomers: Sequence[Newcomer] = ()
+    failing: Sequence[OnAir] = ()  # as they are; only while one of ours is at fault too
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,24 @@ class Ruling:
     share: Share | None = None
 
 
-def healthy(on_air: OnAir, written: Frame, conditions: Conditions) -> OnAir:
-    """One of ours as it should be: itself, if the rulebook or any of our agreements allows it."""
-    ours = (each for each in conditions.agreements if on_air.station.operator in each.operators)
+def healthy(on_air: OnAir, written: Station, conditions: Conditions) -> OnAir:
+    """One of ours as it should be: in sync, and with the channel and frame that were written.
+
+    Where the written frame is allowed by neither the rulebook nor an agreement, any that is.
+    """
+    ours = (each for each in conditions.agreements if written.operator in each.operators)
     every = [Terms(conditions.rulebook, agreement) for agreement in (None, *ours)]
+    allowing = next((each for each in every if not each.frame_fault(written.frame)), None)
+    station, changes = on_air.station, dict[str, object]()
+    if allowing and not allowing.is_like(station.frame, written.frame):
+        changes["frame"] = written.frame
+    if not is_same_channel(station.carrier, written.carrier):
+        changes["carrier"] = written.carrier
+    if changes:
+        on_air = on_air.model_copy(update={"station": station.model_copy(update=changes)})
     if any(should_be(on_air, terms, None, None) is on_air for terms in every):
         return on_air
-    terms = next((each for each in every if not each.frame_fault(written)), None)
-    return should_be(on_air, terms or every[0], None, written if terms else None)
+    return should_be(on_air, allowing or every[0], None, written.frame if allowing else None)
 
 
 def rulings(assessor: Assessor, scene: Scene) -> dict[str, Ruling]:
@@ -107,11 +118,20 @@ def _at_fault(assessor: Assessor, scene: Scene, on_air: OnAir, healthy_dbm: floa
     name, everyone = on_air.station.id, _overlaid(scene.accepted, scene.pending)
     taken = assessor.assess(scene.healthy, everyone).stations[name].taken(healthy_dbm)
     services = assessor.conditions.rulebook.services
-    lowest = min(services, key=lambda service: services[service].priority)
-    humbled = on_air.station.model_copy(update={"service": lowest})
-    ours = _with(scene.healthy, name, station=humbled, timing_bound_ns=on_air.timing_bound_ns)
+    lowest = {"service": min(services, key=lambda service: services[service].priority)}
+
+    def humbled(each: OnAir) -> OnAir:
+        return each.model_copy(update={"station": each.station.model_copy(update=lowest)})
+
+    pairs = list(zip(scene.ours, scene.healthy, strict=True))
+    failing, rivals = [*(now for now, well in pairs if now != well), *scene.failing], None
+    if len(failing) > 1:
+        ours = [well if now == well else humbled(now) for now, well in pairs]
+        assessor.assess(ours, _overlaid(everyone, [humbled(each) for each in scene.failing]))
+        rivals = assessor.claims_of([each.key for each in failing], name)
+    ours = [humbled(on_air) if now is on_air else well for now, well in pairs]
     result = assessor.assess(ours, everyone).stations[name]
-    return _ruling(2, result, assessor.what_is_left(name, taken))
+    return _ruling(2, result, assessor.what_is_left(name, taken, rivals))
 
 
 def _ruling(rule: int, result: StationInterference, share: Share | None) -> Ruling:
@@ -142,10 +162,14 @@ def as_written(
     terrain: TerrainLosses | None = None,
 ) -> Interference:
     """An assessment in which every neighbour is accepted just as it is given."""
-    assessor = Assessor(conditions, terrain)
-    well = [healthy(each, each.station.frame, conditions) for each in ours]
-    caps = rulings(assessor, Scene(ours, well, neighbours))
-    return ruled(assessor.assess(ours, neighbours), caps, {})
+    return judged(Assessor(conditions, terrain), ours, Scene((), (), neighbours))
+
+
+def judged(assessor: Assessor, ours: Sequence[OnAir], others: Scene) -> Interference:
+    """These stations of ours, each meant to be as it is, among the others of a scene."""
+    well = [healthy(each, each.station, assessor.conditions) for each in ours]
+    caps = rulings(assessor, replace(others, ours=ours, healthy=well))
+    return ruled(assessor.assess(ours, others.accepted), caps, {})
 
 
 def ruled(

@@ -3,9 +3,9 @@
 1. Whoever is at fault yields.            5. Protection shrinks only on good evidence.
 2. Nothing excuses a fault.               6. Switching RF on can hurt a person.
 3. Between equals, the newcomer yields.   7. A bad date or a wandering fix is not a move.
-4. An operator is not its own neighbour.
+4. An operator is not its own neighbour.  8. A conflict that is settled pages nobody.
 
-Rule 4 is a disposition, in `interference/terms.py`.
+Rule 4 is a disposition, in `interference/terms.py`; rule 8 is in `conflicts.py`.
 """
 
 from collections.abc import Iterable
@@ -39,9 +39,9 @@ def should_be(on_air: OnAir, terms: Terms, listed: Frame | None, accepted: Frame
 NEGLIGIBLE = 0.01  # of an allowance: 0.04 dB. Or a full one would silence the whole country
 
 
-def may_take(taken_before: float, claimed_by_others: float) -> float:
-    """The victim meets its target, or is no worse off than it was."""
-    return max(taken_before, 1 - claimed_by_others, NEGLIGIBLE)
+def left_by(claimed_by_others: float) -> float:
+    """Of a victim's allowance. Those that fail together share it."""
+    return max(1 - claimed_by_others, NEGLIGIBLE)
 
 
 # Rule 3. Terms are accepted for one of these reasons. All others are pending.
@@ -70,7 +70,6 @@ class Arrival:
     signed: bool
     outranks_us: bool
     before_us: bool  # our terms are not yet published, or our memory is lost
-    holds_us_pending: bool  # already when we first hear it, so it heard us first
     accept_all: bool
 
 
@@ -81,7 +80,7 @@ def why_accepted(arrival: Arrival) -> Why | None:
         (arrival.listed, "listed"),
         (arrival.signed, "signed"),
         (arrival.outranks_us, "priority"),
-        (arrival.before_us or arrival.holds_us_pending, "first"),
+        (arrival.before_us, "first"),
         (arrival.accept_all, "all"),
     )
     return next((why for holds, why in reasons if holds), None)
@@ -103,9 +102,12 @@ def may_refuse(why: Why | None) -> bool:
     return why in (None, "operator")
 
 
-def both_yield(*, we_hold_it: bool, it_holds_us: bool, it_enforces: bool) -> bool:
-    """Two enforcing sites never both refuse to yield."""
-    return we_hold_it and it_holds_us and it_enforces
+def both_yield(*, we_hold_it: bool, it_holds_us: bool, it_enforces: bool, we_know: bool) -> bool:
+    """Two enforcing sites never both refuse to yield.
+
+    `we_know`: we heard it arrive, and it does not say the same of us. It then yields alone.
+    """
+    return we_hold_it and it_holds_us and it_enforces and not we_know
 
 
 # Rule 6. RF that we switched off stays off, where a person may have come to rely on that.

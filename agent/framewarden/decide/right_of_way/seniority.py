@@ -1,14 +1,24 @@
 """Where our own stations stand in the queue: whose terms came before theirs. Pure."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import NamedTuple
 
 from framewarden.decide.bounds import Bounded
 from framewarden.decide.right_of_way.caps import Newcomer
 from framewarden.decide.right_of_way.differences import differences
 from framewarden.decide.right_of_way.standing import OWN_TERMS, OwnTerms
+from framewarden.model.declaration import Declaration
 from framewarden.model.on_air import OnAir
 from framewarden.model.site import Site
 from framewarden.model.station import Station, StationKey
+
+
+class Introduction(NamedTuple):
+    """What is proved of a station from the time before its key was trusted."""
+
+    came_after_us: bool
+    first: Declaration | None  # from before any terms of ours
+    stage: int | None  # ours, when its present terms were first heard
 
 
 class Seniority:
@@ -30,13 +40,28 @@ class Seniority:
         held = any(terms.key in holds for holds in self._holders.values())
         settled = old and old.published and not (held or old.behind)
         established = old and (old.terms if settled else old.established)
-        self._keep(OwnTerms(terms=terms, established=established, behind=tuple(pending)))
+        stage = 1 + max((each.stage for each in self._own.values()), default=0)
+        own = OwnTerms(terms=terms, stage=stage, established=established, behind=tuple(pending))
+        self._keep(own)
         return True
 
     def published(self) -> None:
         """We have heard all that the broker holds, and it is being told of us."""
-        for own in [each for each in self._own.values() if not each.published]:
-            self._keep(own.model_copy(update={"published": True}))
+        for own in [each for each in self._own.values() if not (each.published and each.stage)]:
+            self._keep(own.model_copy(update={"published": True, "stage": own.stage or 1}))
+
+    @property
+    def stage(self) -> int:
+        """How many sets of our terms have reached the broker."""
+        stages = [own.stage - 1 for own in self._own.values() if not own.published]
+        latest = max((own.stage for own in self._own.values()), default=0)
+        return 0 if self.is_new else min(stages, default=latest)
+
+    def fall_behind(self, key: StationKey, stage: int) -> None:
+        """Its present terms were heard at that stage, and so came before any later ones of ours."""
+        for own in [each for each in self._own.values() if each.stage > stage]:
+            if key not in own.behind:
+                self._keep(own.model_copy(update={"behind": (*own.behind, key)}))
 
     @property
     def is_new(self) -> bool:
@@ -51,9 +76,10 @@ class Seniority:
     def is_behind(self, key: StationKey) -> bool:
         return any(key in own.behind for own in self._own.values())
 
-    def is_held_by(self, other: Bounded, senior_to: StationKey | None = None) -> bool:
+    def is_held_by(self, other: Bounded) -> bool:
         """Wholly pending; leaving out our stations that know themselves wholly junior to it."""
-        ours = (own for own in self._own.values() if own.established or senior_to not in own.behind)
+        key = other.on_air.key
+        ours = (own for own in self._own.values() if own.established or key not in own.behind)
         return any(other.holds.get(own.terms.key) for own in ours)
 
     def note(self, key: StationKey, declared: Bounded | None, *, pending: bool) -> None:

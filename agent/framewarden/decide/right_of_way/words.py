@@ -106,6 +106,6 @@ def alarms(rights: "RightOfWay") -> list[Alarm]:
         if key not in acceptance.pending and (changes := changes_of(rights, key))
     }
     return [
-        *about_neighbours("neighbour_pending", pending),
-        *about_neighbours("neighbour_differs", differing),
+        *about_neighbours("neighbour_pending", pending, rights.site.contacts),
+        *about_neighbours("neighbour_differs", differing, rights.site.contacts),
     ]

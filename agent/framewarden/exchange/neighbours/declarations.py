@@ -40,6 +40,7 @@ class Declarations:
         self.records: dict[StationKey, Record] = {}
         self.changed: set[StationKey] = set()  # says something new; the reader empties it
         self.refreshed: set[StationKey] = set()  # only a heartbeat; likewise
+        self.removed_live: dict[StationKey, Record] = {}  # while they were still being heard
         self._declared: Counter[str] = Counter()
         self._tombstones: dict[str, dict[StationKey, None]] = {}  # by operator, oldest first
         self._tombstone_count = 0
@@ -93,7 +94,8 @@ class Declarations:
         if record is None or record.entry.declaration is None:
             return False
         newest = self._waiting.get(key[0], {}).pop(key, record)
-        gone = {"state": "removed", "declaration": None, "digest": ""}
+        gone: dict[str, object] = {"state": "removed", "declaration": None, "digest": ""}
+        gone["was_live"] = not newest.is_stale(now)
         self._enter(key, Record(newest.entry.model_copy(update=gone), now.monotonic_ns))
         return True
 
@@ -139,6 +141,8 @@ class Declarations:
         if record.entry.declaration:
             self._declared[key[0]] += 1
             return
+        if record.entry.was_live:
+            self.removed_live[key] = record
         self._tombstones.setdefault(key[0], {})[key] = None
         self._tombstone_count += 1
         if self._tombstone_count > MAX_TOMBSTONES:  # whoever has the most loses its oldest
@@ -150,6 +154,7 @@ class Declarations:
 
     def _forget(self, key: StationKey) -> None:
         self.changed.add(key)
+        self.removed_live.pop(key, None)
         record = self.records.pop(key, None)
         if record is None:
             return

@@ -1,4 +1,4 @@
-"""Documents that another operator addressed to us. Pure."""
+"""Documents that another operator addressed to us, and our own as the broker has them. Pure."""
 
 from dataclasses import dataclass
 from typing import Any, Generic

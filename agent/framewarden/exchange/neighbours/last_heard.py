@@ -26,6 +26,7 @@ class Entry(Model):
     session: str
     heartbeat_s: float
     declaration: Declaration | None
+    was_live: bool = False  # when it was removed
 
 
 class SavedEntry(Model):

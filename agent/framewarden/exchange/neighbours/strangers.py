@@ -49,4 +49,4 @@ class Strangers:
         )
         self._near = dict(fresh)
         texts = {key: (text,) for key, (text, _) in self._near.items()}
-        return about_neighbours("neighbour_untrusted", texts)
+        return about_neighbours("neighbour_untrusted", texts, {})

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from framewarden.decide.alarms import about_neighbours
 from framewarden.decide.bounds import Bounded, Bounds
 from framewarden.decide.relocation.whereabouts import distance_m
+from framewarden.decide.right_of_way.seniority import Introduction
 from framewarden.decide.timing.words import duration_text
 from framewarden.exchange.neighbours.declarations import MAX_STATIONS, Declarations
 from framewarden.exchange.neighbours.last_heard import SavedEntry
@@ -50,6 +51,7 @@ class NeighbourTable:
 
     def __init__(self, site: Site, rows: Mapping[str, str], now: Moment) -> None:
         self._bounds = Bounds(site)
+        self._contacts = site.contacts
         self._ours = {station.key: station for station in site.stations}
         self.listed = {neighbour.key: neighbour for neighbour in site.neighbours_as_written()}
         self.declared: dict[StationKey, Bounded] = {}
@@ -59,6 +61,9 @@ class NeighbourTable:
         self._rule_breaches: dict[StationKey, tuple[str, ...]] = {}
         self.at_fault: dict[StationKey, tuple[str, ...]] = {}
         self.changed: set[StationKey] = set()  # the reader empties it
+        self.our_stage = 0  # the reader sets it: how many sets of our terms have been published
+        self.introductions: dict[StationKey, Introduction] = {}  # the reader empties it
+        self.introduced = 0
         self._sessions: dict[tuple[str, str], int | None] = {}  # when each ended; None: online
         self._unsaved: set[StationKey] = set()
         self._heartbeats_saved_ns = now.monotonic_ns
@@ -114,6 +119,18 @@ class NeighbourTable:
     def has_heard(self, key: StationKey) -> bool:
         """Also of one that has since withdrawn, or was removed."""
         return key in self.declarations.records
+
+    def introduce(self, key: StationKey, introduction: Introduction) -> None:
+        self.introductions[key], self.introduced = introduction, self.introduced + 1
+
+    def removed_on_air(self, now: Moment) -> list[StationKey]:
+        """Our operator has removed them, though nothing says that their daemons have stopped."""
+        return [
+            key
+            for key, record in self.declarations.removed_live.items()
+            if not record.is_stale(now)
+            and self._is_online(key[0], record.entry.session) is not False
+        ]
 
     def remove(self, key: StationKey, now: Moment) -> bool:
         removed = self.declarations.remove(key, now)
@@ -190,7 +207,7 @@ class NeighbourTable:
         )
 
     def alarms(self, now: Moment) -> list[Alarm]:
-        stale, offline = {}, {}
+        stale, offline = dict[StationKey, tuple[str, ...]](), dict[StationKey, tuple[str, ...]]()
         for key, record in self.declarations.records.items():
             if key not in self.declared:
                 continue
@@ -199,11 +216,14 @@ class NeighbourTable:
                 stale[key] = (f"last declared {duration_text(record.age_s(now))} ago",)
             elif ended_ns is not None and now.seconds_since(ended_ns) > _OFFLINE_AFTER_S:
                 offline[key] = ("its daemon has left the broker",)
+        problems = {
+            "neighbour_stale": stale,
+            "neighbour_offline": offline,
+            "neighbour_out_of_bounds": self._out_of_bounds,
+            "neighbour_breaks_rules": self._rule_breaches,
+        }
         return [
-            *about_neighbours("neighbour_stale", stale),
-            *about_neighbours("neighbour_offline", offline),
-            *about_neighbours("neighbour_out_of_bounds", self._out_of_bounds),
-            *about_neighbours("neighbour_breaks_rules", self._rule_breaches),
+            a for name in problems for a in about_neighbours(name, problems[name], self._contacts)
         ]
 
     def former_selves(self) -> Iterator[StationKey]:

@@ -49,7 +49,10 @@ class Identity:
 
     def listens_to(self, topic: Topic) -> bool:
         """A broker may deliver more than we subscribed to."""
-        if topic.channel in ("to", "reminder") and topic.names[0] not in self.operators:
+        is_ours = topic.channel == "to" and topic.operator in self.operators
+        if topic.channel in ("to", "reminder") and not (
+            is_ours or topic.names[0] in self.operators
+        ):
             return False
         return topic.area in self._areas and topic.channel != "alarms"
 

@@ -66,13 +66,14 @@ class Signer:
         proof = self._signature(_HANDOVER_CONTEXT + claim.encode())
         return Signer(key, [*self.handovers, f"{claim}:{proof}"])
 
-    def card(self, operator: str, services: tuple[str, ...]) -> Card:
+    def card(self, operator: str, services: tuple[str, ...], contact: str = "") -> Card:
         return Card(
-            version=1,
+            version=2 if contact else 1,
+            contact=contact,
             operator=operator,
             services=services,
             public_key=self.public_key,
-            signature=self._signature(card_bytes(operator, self.public_key, services)),
+            signature=self._signature(card_bytes(operator, self.public_key, services, contact)),
         )
 
     def _signature(self, data: bytes) -> str:

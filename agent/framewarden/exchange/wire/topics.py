@@ -44,4 +44,6 @@ def filters(areas: tuple[str, ...], our_operators: list[str]) -> list[str]:
     tails = ["status/+", "declaration/+"]
     for operator in map(escape, our_operators):
         tails += [f"reminder/{operator}/+", f"to/{operator}/+/+"]
-    return [f"{ROOT}/{escape(area)}/+/{tail}" for area in areas for tail in tails]
+    ends = [f"+/{tail}" for tail in tails]
+    ends += [f"{escape(operator)}/to/+/+/+" for operator in our_operators]  # to recover them
+    return [f"{ROOT}/{escape(area)}/{end}" for area in areas for end in ends]
