@@ -172,7 +172,7 @@ def test_a_card_is_added_only_when_it_is_whole_and_confirmed(cli, tmp_path, join
     text, right = (tmp_path / "町_net.card").read_text(), ("--fingerprint", made["fingerprint"])
     for content, problem in (
         (text.replace("regional", "national"), "was changed"),
-        (text.replace('"version": 1', '"version": 2'), "newer framewarden"),
+        (text.replace('"version": 1', '"version": 3'), "newer framewarden"),
         (text[:50], "not a card"),
         ((tmp_path / "k").read_text(), "private key"),
         ((tmp_path / "farm-net.card").read_text(), "your own card"),

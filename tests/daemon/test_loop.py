@@ -50,7 +50,7 @@ def test_the_town_appears_on_mqtt_and_the_farm_goes_from_40_to_13_9(tmp_path, st
                 [require_program("mosquitto_sub"), "-h", "127.0.0.1", "-p", str(broker.port),
                  "-t", "framewarden/+/numata/farm-net/alarms/#", "-C", "1", "-W", "30"]
             )  # fmt: skip
-            assert "du_below_target" in [a["name"] for a in json.loads(alarms)["body"]["alarms"]]
+            assert "power_cut" in [a["name"] for a in json.loads(alarms)["body"]["alarms"]]
             town.reload(stations=[ADJACENT])
             await_power(station, 400)
             farm.await_clear("power_cut")

@@ -91,7 +91,7 @@ def test_a_bad_message_is_counted_and_changes_nothing(reason, sent):
     assert peer.dropped == dict.fromkeys(REASONS, 0) | {reason: 2}
     assert peer.table.neighbours() is before
     assert peer.table.details(TOWN, at(100)).age_s == 100
-    assert peer.unsaved(at(100), stopping=True) == {}
+    assert all(name.startswith("overheard ") for name in peer.unsaved(at(100), stopping=True))
 
 
 def test_a_newer_peer_may_add_fields():

@@ -51,7 +51,7 @@ def after(recordings, where=None, faults=()):
 
 
 def messages(faults):
-    return {alarm.name: alarm.message for alarm in air_alarms({"roof": faults}, {}, [])}
+    return {alarm.name: alarm.message for alarm in air_alarms({"roof": faults}, {}, [], {})}
 
 
 def alarms(cells, where=None):

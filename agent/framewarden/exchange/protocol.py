@@ -165,7 +165,8 @@ class SiteProtocol:
         superseded = known and known.entry.sequence >= message.envelope.sequence
         if not superseded and self._own.is_left_behind(message):
             raise Dropped("own_station")
-        if introduction := self.overheard.introduce(message, self.identity.keyring):
+        introduction = self.overheard.introduce(message, self.identity.keyring)
+        if introduction and (known is None or introduction.stage is not None):
             self.table.introduce((message.topic.operator, message.topic.names[0]), introduction)
         try:
             self.table.declarations.offer(message, retained=retained, now=now)

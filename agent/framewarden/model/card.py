@@ -36,7 +36,8 @@ class Card(Model):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         signed = card_bytes(self.operator, self.public_key, self.services, self.contact)
-        if not is_signed(self.public_key, base64.b64decode(self.signature), signed):
+        is_whole = is_signed(self.public_key, base64.b64decode(self.signature), signed)
+        if not is_whole or self.version != 1 + bool(self.contact):
             raise key_error("signature", "the card was changed after it was made; ask for another")
         return self
 

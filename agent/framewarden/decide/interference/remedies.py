@@ -281,7 +281,7 @@ class _Search:
         return objectors
 
     def _assess(self, assessor: Assessor, change: Change, scene: Scene) -> StationInterference:
-        ours = [change.on_air if each is self._own else each for each in self._ours]
+        ours = [change.on_air if each.key == self._own.key else each for each in self._ours]
         return judged(assessor, ours, scene).stations[self._own.station.id]
 
     def _licence_problems(self, on_air: OnAir) -> int:

@@ -207,7 +207,7 @@ class NeighbourTable:
         )
 
     def alarms(self, now: Moment) -> list[Alarm]:
-        stale, offline = dict[StationKey, tuple[str, ...]](), dict[StationKey, tuple[str, ...]]()
+        stale, offline = {}, {}
         for key, record in self.declarations.records.items():
             if key not in self.declared:
                 continue
@@ -216,14 +216,11 @@ class NeighbourTable:
                 stale[key] = (f"last declared {duration_text(record.age_s(now))} ago",)
             elif ended_ns is not None and now.seconds_since(ended_ns) > _OFFLINE_AFTER_S:
                 offline[key] = ("its daemon has left the broker",)
-        problems = {
-            "neighbour_stale": stale,
-            "neighbour_offline": offline,
-            "neighbour_out_of_bounds": self._out_of_bounds,
-            "neighbour_breaks_rules": self._rule_breaches,
-        }
         return [
-            a for name in problems for a in about_neighbours(name, problems[name], self._contacts)
+            *about_neighbours("neighbour_stale", stale, self._contacts),
+            *about_neighbours("neighbour_offline", offline, self._contacts),
+            *about_neighbours("neighbour_out_of_bounds", self._out_of_bounds, self._contacts),
+            *about_neighbours("neighbour_breaks_rules", self._rule_breaches, self._contacts),
         ]
 
     def former_selves(self) -> Iterator[StationKey]:
