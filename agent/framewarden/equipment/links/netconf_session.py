@@ -19,6 +19,7 @@ with warnings.catch_warnings():
 _BASE = "urn:ietf:params:xml:ns:netconf:base:1.0"
 _CAPABILITY = "urn:ietf:params:netconf:"
 _END, _END_OF_CHUNKS = b"]]>]]>", b"\n##\n"
+_AFTER_HELLO_S = 0.25  # netconfd never answers a request that it reads together with our hello
 _HELLO = (
     f'<?xml version="1.0" encoding="UTF-8"?><hello xmlns="{_BASE}"><capabilities>'
     f"<capability>{_CAPABILITY}base:1.0</capability><capability>{_CAPABILITY}base:1.1</capability>"
@@ -92,6 +93,7 @@ class Session:
         self._capabilities = {(capability.text or "").strip() for capability in listed}
         if not self.can("base:"):
             raise DeviceError("the greeting is not NETCONF's")
+        await asyncio.sleep(_AFTER_HELLO_S)
 
     async def call(self, operation: str) -> Element:
         message_id = str(next(self._ids))
