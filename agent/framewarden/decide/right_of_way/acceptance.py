@@ -8,7 +8,7 @@ from typing import Literal, Protocol
 
 from framewarden.decide.bounds import Bounded, Bounds
 from framewarden.decide.right_of_way import rules
-from framewarden.decide.right_of_way.consents import Consent, Consents
+from framewarden.decide.right_of_way.consents import Consents
 from framewarden.decide.right_of_way.differences import differences
 from framewarden.decide.right_of_way.rules import Arrival, Cost, Why
 from framewarden.decide.right_of_way.seniority import Introduction, Seniority
@@ -188,7 +188,9 @@ class Acceptance:
     def _judged(self, old: Standing, present: OnAir, now_s: float, cost_of: CostOf) -> Standing:
         key, terms, listed = present.key, present.station, self._listed(present.key)
         self.unjudged.pop(key, None)
-        old = self._without_ended_consent(key, old)
+        old, had = self._consents.without_ended(old), old.terms
+        if old.terms is not had:
+            self.events.append((key, "consent-ended", "rule 3: what we signed for is over"))
         if old.order_on and self._differences(old.order_on, terms):
             old = old.model_copy(update={"order": None, "order_on": None})
         if old.terms and not self._differences(old.terms, terms):
@@ -209,30 +211,16 @@ class Acceptance:
             )
         )
         if why is None:
-            why, consent = self._by_its_cost(old, present, now_s, cost_of), self._consent_of(old)
+            why, consent = (
+                self._by_its_cost(old, present, now_s, cost_of),
+                self._consents.behind(old),
+            )
         if why is None:
             return old
         if not self._seniority.is_new:
             self.events.append((key, "accepted", f"rule 3: {rules.BECAUSE[why]}"))
-        return old.accepting(why, terms, now_s, consent if why == "signed" else None)
-
-    def _without_ended_consent(self, key: StationKey, old: Standing) -> Standing:
-        def was_lent(terms: Station) -> bool:
-            return bool((consent := self._consents.covering(terms)) and not consent.stands)
-
-        earlier = tuple(each for each in old.earlier if each.own_right or not was_lent(each.terms))
-        old = old if earlier == old.earlier else old.model_copy(update={"earlier": earlier})
-        consent = self._consent_of(old)
-        if consent is None or consent.stands:
-            return old
-        self.events.append((key, "consent-ended", "rule 3: the terms that we signed for are over"))
-        return old.taken_back()
-
-    def _consent_of(self, standing: Standing) -> Consent | None:
-        """An earlier release did not keep which one it was."""
-        if standing.why != "signed" or standing.terms is None:
-            return None
-        return self._consents.named(standing.consent) or self._consents.covering(standing.terms)
+        lent = (consent.digest, consent.ends_unix_s) if consent and why == "signed" else ()
+        return old.accepting(why, terms, now_s, *lent)
 
     def _by_its_cost(
         self, old: Standing, present: OnAir, now_s: float, cost_of: CostOf
@@ -264,7 +252,7 @@ class Acceptance:
         return None
 
     def _kept(self, old: Standing) -> Why | None:
-        is_own = old.why == "operator" or (old.why == "signed" and not self._consent_of(old))
+        is_own = old.why == "operator" or (old.why == "signed" and not self._consents.behind(old))
         return "first" if is_own else old.why  # these terms were nobody's order
 
     def _place(self, key: StationKey, standing: Standing, present: OnAir, heard: Bounded) -> None:
@@ -284,8 +272,9 @@ class Acceptance:
             we_know=standing.came_after_us and not heard.is_firm,
         )
         self.failing.pop(key, None)
-        actual = heard.on_air
-        if (actual.station, actual.timing_bound_ns) != (present.station, present.timing_bound_ns):
+        actual, terms = heard.on_air, self._bounds.terms_with(key[0])
+        runs_free = terms.timing_fault(actual.station.frame, actual.timing_bound_ns)
+        if runs_free or actual.station != present.station:
             self.failing[key] = actual
         (self.contested.add if contested else self.contested.discard)(key)
         self.outranking.pop(key, None)

@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from framewarden.decide.right_of_way.differences import within_proposal
+from framewarden.decide.right_of_way.standing import Standing
 from framewarden.model.rulebook import Rulebook
 from framewarden.model.site_agreement import GivenAnswer, Proposal
 from framewarden.model.station import Station, StationKey
@@ -43,8 +44,21 @@ class Consents:
             if digest not in before or before[digest].stands != each.stands
         }
 
-    def named(self, digest: str | None) -> Consent | None:
-        return self._by_digest.get(digest or "")
+    def behind(self, standing: Standing) -> Consent | None:
+        """The one that its accepted terms rest on. An earlier release did not keep which."""
+        if standing.why != "signed" or standing.terms is None:
+            return None
+        return self._by_digest.get(standing.consent or "") or self.covering(standing.terms)
+
+    def without_ended(self, standing: Standing) -> Standing:
+        def was_lent(terms: Station) -> bool:
+            return bool((consent := self.covering(terms)) and not consent.stands)
+
+        own = tuple(each for each in standing.earlier if each.own_right or not was_lent(each.terms))
+        if own != standing.earlier:
+            standing = standing.model_copy(update={"earlier": own})
+        consent = self.behind(standing)
+        return standing.taken_back() if consent and not consent.stands else standing
 
     def covering(self, terms: Station) -> Consent | None:
         """One that stands, if any does."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, Self
 
-from framewarden.decide.right_of_way.consents import Consent
 from framewarden.decide.right_of_way.rules import KEEPS_ITS_PLACE_S, Why
 from framewarden.model.base import FROM_NETWORK, Model
 from framewarden.model.rows import RowKind, Rows
@@ -34,19 +33,24 @@ class Standing(Model):
     came_after_us: bool = False  # as we heard for ourselves, before its key was trusted
 
     def accepting(
-        self, why: Why, terms: Station | None, now_s: float, consent: Consent | None = None
+        self,
+        why: Why,
+        terms: Station | None,
+        now_s: float,
+        consent: str | None = None,
+        ends_s: float = 0,
     ) -> Self:
-        """Terms that rested on a consent leave no right behind, and cost none that it had."""
+        """Terms that rested on a consent leave no right behind, and one that `ends_s` costs none."""
         earlier = list(self.earlier)
         if self.why != "signed":
             earlier = [each for each in earlier if each.until_unix_s > now_s - KEEPS_ITS_PLACE_S]
             if self.terms and self.terms != terms:
                 # The oldest stay: a jittering compass must not push out where it really stood.
                 others = [each for each in earlier if each.terms != self.terms][: _EARLIER_KEPT - 1]
-                until_s = max(now_s, consent.ends_unix_s if consent else 0)
+                until_s = max(now_s, ends_s)
                 earlier = [*others, Earlier(terms=self.terms, until_unix_s=until_s, own_right=True)]
-        changes = {"why": why, "terms": terms, "earlier": tuple(earlier)}
-        return self.model_copy(update=changes | {"consent": consent and consent.digest})
+        changes = {"why": why, "terms": terms, "earlier": tuple(earlier), "consent": consent}
+        return self.model_copy(update=changes)
 
     def taken_back(self) -> "Standing":
         """With the terms that it had before these, if any."""
