@@ -40,7 +40,7 @@ class Standing(Model):
         consent: str | None = None,
         ends_s: float = 0,
     ) -> Self:
-        """Terms that rested on a consent leave no right behind, and one that `ends_s` costs none."""
+        """Terms that rest on a consent earn no place. The old ones keep theirs until it ends."""
         earlier = list(self.earlier)
         if self.why != "signed":
             earlier = [each for each in earlier if each.until_unix_s > now_s - KEEPS_ITS_PLACE_S]
