@@ -12,8 +12,11 @@ EVENTS, ACTS = 1_000_000, 100_000
 
 
 def counted(seed):
-    """A broken promise raises, with a short story."""
-    story = checked(seed)
+    try:
+        story = checked(seed)
+    except AssertionError as error:
+        print(error, flush=True)
+        return Counter(broken=1)
     return story.district.counts + story.district.broker.mishaps + story.witness.met
 
 
@@ -25,7 +28,8 @@ def main():
             events = seen["controller events"] + seen["messages"]
             if events >= EVENTS and seen["faults and orders"] >= ACTS:
                 break
-    show(f"events in {stories:,} stories, with no promise broken", events, "", at_least=EVENTS)
+    show(f"events in {stories:,} stories", events, "", at_least=EVENTS)
+    show("  stories that broke a promise", seen["broken"], "", at_most=0)
     show("  faults and orders", seen["faults and orders"], "", at_least=ACTS)
     for mishap in "lost", "repeated", "delayed":
         show(f"  and messages {mishap}", seen[mishap], "", at_least=1)

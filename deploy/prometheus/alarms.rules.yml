@@ -123,6 +123,17 @@ groups:
       summary_ja: '{{ $labels.instance }} {{ $labels.station }}: 干渉が予測されています'
       description_ja: 自局が譲る場合は送信電力を下げるかアンテナの向きを変え、相手が譲る場合はその事業者に連絡してください。
       runbook: docs/runbook.md#du_below_target
+  - alert: FramewardenBothYield
+    expr: framewarden_alarm_active{alarm="both_yield"} == 1 unless framewarden_alarm_acknowledged
+    for: 30s
+    labels:
+      severity: critical
+    annotations:
+      summary: '{{ $labels.instance }}: We and a neighbour each yield to the other'
+      description: Agree with its operator who came second. That site accepts the other with framewarden neighbours.
+      summary_ja: '{{ $labels.instance }}: 自局と近隣局が互いに譲り合っています'
+      description_ja: どちらが後から開設したかを相手の事業者と確認し、後の局が framewarden neighbours で相手を承認してください。
+      runbook: docs/runbook.md#both_yield
   - alert: FramewardenLicenceExceeded
     expr: framewarden_alarm_active{alarm="licence_exceeded"} == 1 unless framewarden_alarm_acknowledged
     for: 30s
@@ -630,7 +641,7 @@ groups:
       description_ja: 相手の事業者に連絡してください。相手の不具合を理由に自局の電力は下げません。
       runbook: docs/runbook.md#neighbour_breaks_rules
   - alert: FramewardenUnlistedAlarm
-    expr: framewarden_alarm_active{alarm!~"power_not_applied|cut_awaits_approval|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|cell_still_on_air|cell_out_of_step|cell_wrong_pattern|du_below_target|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_offline|neighbour_stale|clock_unreachable|listener_unreachable|unknown_cell|pci_conflict|cell_too_strong|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|rf_awaits_release|locked_out|rf_off_unexplained|power_unexplained|date_in_doubt|enforcement_held|timing_whole_seconds|journal_failed|terrain_failed|agreement_store_fault|proposal_waiting|notify_failed|backup_stale|reload_failed|key_replaced|declaration_not_published|retained_messages_missing|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_pending|neighbour_differs|neighbour_untrusted|neighbour_breaks_rules"}
+    expr: framewarden_alarm_active{alarm!~"power_not_applied|cut_awaits_approval|position_not_agreed|terms_not_agreed|timing_outside|frame_pattern|frame_offset|cell_still_on_air|cell_out_of_step|cell_wrong_pattern|du_below_target|both_yield|licence_exceeded|carrier_differs|internal_error|station_unreachable|timing_unknown|neighbour_limit|reading_invalid|position_disputed|broker_unreachable|neighbour_store_fault|neighbour_offline|neighbour_stale|clock_unreachable|listener_unreachable|unknown_cell|pci_conflict|cell_too_strong|timing_holdover|move_in_progress|power_cut|cut_left_behind|action_withheld|rf_awaits_release|locked_out|rf_off_unexplained|power_unexplained|date_in_doubt|enforcement_held|timing_whole_seconds|journal_failed|terrain_failed|agreement_store_fault|proposal_waiting|notify_failed|backup_stale|reload_failed|key_replaced|declaration_not_published|retained_messages_missing|station_declared_twice|station_not_withdrawn|neighbour_out_of_bounds|neighbour_pending|neighbour_differs|neighbour_untrusted|neighbour_breaks_rules"}
       == 1 unless framewarden_alarm_acknowledged
     for: 30s
     labels:

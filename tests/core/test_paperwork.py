@@ -3,11 +3,14 @@
 from datetime import timedelta
 
 import pytest
+from pydantic import SecretStr
 
 from framewarden.core import orders
+from framewarden.core.card_cost import card_cost
 from framewarden.decide.right_of_way.standing import OWN_TERMS, STANDING_ROW
 from framewarden.exchange.neighbours import overheard
 from framewarden.model.errors import InputError
+from framewarden.model.keys import private_key
 from framewarden.model.station import Station
 from tests.support.crowds import SYNCHRONOUS, at
 from tests.support.peers import declaration, message, pem, signer
@@ -108,18 +111,75 @@ def test_our_growth_after_a_stranger_came_yields_for_the_difference(district):
     assert us.cap_dbm == pytest.approx(39)
 
 
-def test_after_an_upgrade_a_stranger_that_is_there_already_may_have_been_first(district):
+def test_after_an_upgrade_a_stranger_that_is_there_already_is_judged_as_before(district):
     us = keyed(district, cell("us"))
     us.stop()
-    old = OWN_TERMS.read(us.disk, "us").model_dump_json(exclude={"stage"})
-    us.disk |= {"terms/us": old}
-    publish(district, 1, cell("old", 200), "old-net")
+    us.disk |= {"terms/us": OWN_TERMS.read(us.disk, "us").model_dump_json(exclude={"stage"})}
+    held = [{"operator": "us-net", "id": "us", "wholly": True}]
+    publish(district, 1, cell("old", 200), "old-net", pending=held)
+    publish(district, 1, cell("quiet", 150, bearing_deg=180), "quiet-net")
     us.start()
     district.settle()
-    publish(district, 1, cell("new", 150, bearing_deg=0), "new-net")
-    pin(us, "old-net")
-    pin(us, "new-net")
-    assert (us.cap_dbm, list(us.rights.acceptance.pending)) == (YIELDED_DBM, [("new-net", "new")])
+    publish(district, 1, cell("new", 150, bearing_deg=0), "new-net", pending=held)
+    for name in "old", "quiet", "new":
+        pin(us, f"{name}-net")
+    assert (us.cap_dbm, [key[1] for key in us.rights.acceptance.pending]) == (
+        YIELDED_DBM,
+        ["quiet", "new"],
+    )
+
+
+def test_removing_a_senior_neighbour_does_not_take_its_place(district):
+    farm, dairy = district.add(cell("farm")), district.add(cell("dairy", 200))
+    dairy.ask(orders.remove_neighbour(dairy.core, farm.key, dairy.now))
+    district.wait(15)
+    assert (farm.writes, dairy.cap_dbm) == ([], YIELDED_DBM)
+
+
+def test_a_rotation_before_its_card_is_pinned_costs_a_station_no_place(district):
+    old, farm_data = signer("farm-net"), Station.model_validate(cell("farm"))
+    publish(district, 1, cell("farm"), "farm-net")
+    dairy, new = (
+        keyed(district, cell("dairy", 200)),
+        old.hand_over_to(private_key(SecretStr(pem("new")))),
+    )
+    topic, payload = message(2, declaration(farm_data), key=None)
+    district.broker.publish([(topic, new.sign(payload), True)], district.now_s)
+    dairy.reload(mqtt={"operators": {"farm-net": {"keys": [new.public_key]}}})
+    district.settle()
+    assert dairy.cap_dbm == YIELDED_DBM
+
+
+@pytest.mark.parametrize("farm_had_the_card", [True, False])
+def test_two_that_began_apart_both_yield_and_somebody_is_paged(district, farm_had_the_card):
+    farm = keyed(district, cell("farm"))
+    if farm_had_the_card:
+        pin(farm, "dairy-net")
+    farm.stop()
+    district.broker.retained.clear()
+    dairy = keyed(district, cell("dairy", 200))
+    farm.start()
+    district.settle()
+    pin(dairy, "farm-net")
+    pin(farm, "dairy-net")
+    assert (farm.cap_dbm, dairy.cap_dbm) == (YIELDED_DBM, YIELDED_DBM)
+    assert "both_yield" in farm.alarms().keys() & dairy.alarms().keys()
+    dairy.judge(farm, "accepted")
+    district.settle()
+    assert (farm.cap_dbm, "both_yield" in farm.alarms() | dairy.alarms()) == (40, False)
+
+
+def test_the_cost_of_a_card_includes_what_comes_once_ours_is_pinned(district):
+    farm, dairy = keyed(district, cell("farm")), keyed(district, cell("dairy", 200))
+    town = keyed(district, cell("town", 1500, bearing_deg=0))
+    pin(town, "dairy-net")
+    card, retained = signer("farm-net").card("farm-net", ()), district.broker.retained.items()
+    (told,) = card_cost(town.site, card, town.disk, retained, None, town.now).stations
+    pin(town, "farm-net")
+    assert town.cap_dbm == told["with_card_dbm"]
+    for each in farm, dairy:
+        pin(each, "town-net")
+    assert town.cap_dbm == told["at_worst_dbm"] < told["with_card_dbm"] - 10
 
 
 def test_a_flood_of_strangers_is_bounded_and_pushes_out_no_senior(district, monkeypatch):

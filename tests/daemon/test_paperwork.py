@@ -87,7 +87,7 @@ def test_trust_tells_the_cost_and_the_order_of_cards_cuts_no_incumbent(operator)
     outcome = farm("trust", *dairy.card, "--json")
     assert "200 m away; pending, so it must yield" in outcome.err and PHONE in outcome.err
     assert outcome.json["cost"]["stations"] == [
-        {"id": "farm", "power_cap_dbm": 40, "with_card_dbm": 40}
+        {"id": "farm", "power_cap_dbm": 40, "with_card_dbm": 40, "at_worst_dbm": 40}
     ]
     assert f"To reach dairy-net: {PHONE}" in farm.daemon.await_alarm("neighbour_pending")
     assert PHONE in farm("neighbours").out and PHONE in farm("trust").out

@@ -19,6 +19,7 @@ class Live:
         count = len(self._saved.table.declared)
         found = [
             f"neighbours that the daemon has heard and remembers: {count}",
+            "our own stations are taken as written and healthy; the daemon's status shows faults",
             self._saved.problem,
         ]
         return [*filter(None, found), *(alarm.message for alarm in words.alarms(self.rights))]

@@ -116,6 +116,8 @@ def _cost_lines(cost: dict[str, Any]) -> Iterator[str]:
             change = f"goes from {now_dbm:.1f} to {then_dbm:.1f} dBm"
             change += ", which is as good as RF off" * (then_dbm < 0)
         yield f"Cost:        the cap of {each['id']} {change}"
+        if (worst_dbm := floor_dbm(each["at_worst_dbm"])) < then_dbm:
+            yield f"             It may fall to {worst_dbm:.1f} dBm once others have your card."
     if cost["problem"]:
         yield f"             This may be out of date; {cost['problem']}"
 

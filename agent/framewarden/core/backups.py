@@ -15,7 +15,7 @@ def essentials(core: SiteCore) -> dict[str, str]:
         "the signing key": Signer.from_pem(pem).id if pem else "",
         "the agreements in force": " ".join(in_force),
     } | {
-        f"where {name} stands": state.place.record.settled.model_dump_json(exclude={"site"})
+        f"how and where {name} stands": state.place.record.settled.model_dump_json(exclude={"site"})
         for name, state in core.stations.items()
     }
 

@@ -1,13 +1,15 @@
 """What pinning a card would do to our stations, worked out on a copy of the saved state."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from framewarden.core.site import SiteCore
 from framewarden.core.surroundings import FixedTerrain
+from framewarden.decide.interference.assessor import Assessor
 from framewarden.decide.relocation.whereabouts import distance_m
 from framewarden.decide.right_of_way import words
+from framewarden.decide.right_of_way.caps import Newcomer, Ruling, rulings
 from framewarden.exchange.protocol import SiteProtocol
 from framewarden.model.card import Card
 from framewarden.model.moment import Moment
@@ -44,6 +46,7 @@ def card_cost(
     core.reassess(now)
     while core.rights.acceptance.unjudged:
         core.reassess(now, again=_TRIALS)
+    at_worst = _once_held_pending(core, card.operator)
     theirs = {
         k: each.on_air.station for k, each in core.table.declared.items() if k[0] == card.operator
     }
@@ -63,10 +66,27 @@ def card_cost(
                 "id": name,
                 "power_cap_dbm": before.stations[name].cap_dbm,
                 "with_card_dbm": state.cap_dbm,
+                "at_worst_dbm": min(state.cap_dbm, at_worst[name].cap_dbm),
             }
             for name, state in core.stations.items()
         ],
     )
+
+
+def _once_held_pending(core: SiteCore, operator: str) -> dict[str, Ruling]:
+    """One that came first, or says so, does not show it until it has our card too."""
+    scene, standings = core.rights.scene, core.rights.acceptance.standings
+    pending = [each for each in scene.pending if each.key[0] == operator]
+    doubted = [each for each in pending if not standings[each.key].came_after_us]
+    senior = [
+        k for k, s in standings.items() if k[0] == operator and s.why in ("first", "priority")
+    ]
+    if not (holders := [*senior, *(each.key for each in doubted)]):
+        return core.rights.rulings
+    held = (Newcomer(station=n, established=None, held_by=holders[0]) for n in core.stations)
+    accepted = {each.key: each for each in (*scene.accepted, *doubted)}
+    scene = replace(scene, accepted=tuple(accepted.values()), newcomers=(*scene.newcomers, *held))
+    return rulings(Assessor(core.rights.conditions, core.terrain.losses), scene)
 
 
 def _started(site: Site, rows: Rows, terrain: TerrainLosses | None, now: Moment) -> SiteCore:

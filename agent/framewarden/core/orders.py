@@ -9,7 +9,7 @@ from framewarden.decide.control import controller, events
 from framewarden.decide.control.effects import Note, PollWithin, Wake
 from framewarden.decide.control.orders import Sender, to_release
 from framewarden.decide.control.state import StationState
-from framewarden.decide.right_of_way import words
+from framewarden.decide.right_of_way import rules, words
 from framewarden.model.errors import InputError
 from framewarden.model.moment import Moment
 from framewarden.model.station import StationKey
@@ -107,8 +107,10 @@ def remove_neighbour(core: SiteCore, key: StationKey, now: Moment) -> Effects:
         core.remove_cause(key, now)
     elif not core.table.remove(key, now):
         raise UnknownName(f"no neighbour '{key[1]}' of '{key[0]}' was heard over MQTT")
+    standing = core.rights.acceptance.standings.get(key)
     effects = _taken_in(core, key, now)
-    core.rights.acceptance.forget(key)
+    if not (standing and standing.why in rules.ITS_OWN_RIGHT):  # which no paperwork of ours ends
+        core.rights.acceptance.forget(key)
     message = f"neighbour {key[1]} of {key[0]} removed by the operator"
     return [*effects, ("", Note("daemon", "neighbour-removed", message))]
 

@@ -97,7 +97,9 @@ class SiteCore:
 
     def conflicts(self, name: str) -> tuple[Conflicts, Conflicts]:
         """Those that need somebody here, and those that are settled."""
-        return conflicts(self.rights, name)
+        place = self.stations[name].place
+        site = None if place.problem or place.breaches else place.placement.site
+        return conflicts(self.rights, name, site.agreed_by if site else ())
 
     def view(self, name: str, now: Moment) -> StationView:
         return StationView(

@@ -96,6 +96,16 @@ alarms:
     more: >-
       Mend any frame or timing alarm first. `framewarden check SITE --live` gives the budget and
       remedies.
+  both_yield:
+    severity: critical
+    scope: site
+    title: {en: We and a neighbour each yield to the other, ja: 自局と近隣局が互いに譲り合っています}
+    action:
+      en: Agree with its operator who came second. That site accepts the other with framewarden neighbours.
+      ja: どちらが後から開設したかを相手の事業者と確認し、後の局が framewarden neighbours で相手を承認してください。
+    more: >-
+      Neither daemon could tell which station came first. `--refuse` silences this, and both go on
+      yielding.
   licence_exceeded:
     severity: critical
     title: {en: The station is outside its licence, ja: 免許の条件を超えています}
@@ -583,8 +593,8 @@ caveats:
     scope: site
     title: {en: A removed neighbour may still be on the air, ja: 削除した近隣局がまだ送信している可能性があります}
     action:
-      en: It is not protected now, and comes back as a newcomer if it is heard again.
-      ja: この局は現在保護されていません。再び受信すると、新規の局として扱われます。
+      en: It is not protected now, and comes back if it is heard again.
+      ja: この局は現在保護されていません。再び受信すると一覧に戻ります。
     more: >-
       This ends when its daemon leaves the broker, or misses three heartbeats.
   cap_lifted:

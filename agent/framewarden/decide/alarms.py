@@ -24,7 +24,8 @@ _ADVICE = {
     "neighbour_offline": "Still taken as last declared, but nobody is watching its station",
     "neighbour_out_of_bounds": "Protected at the bounded values; ask its operator about them",
     "neighbour_breaks_rules": "Rule 1: it is at fault, so we are not cut; tell its operator",
-    "neighbour_pending": "Rule 3: it must yield; `framewarden neighbours` can accept or remove it",
+    "neighbour_pending": "`framewarden neighbours` can accept or refuse it",
+    "both_yield": "Whoever came second should accept the other, with `framewarden neighbours`",
     "neighbour_differs": "Rule 5: our site file's terms stay protected; mend the file, or accept",
     "neighbour_untrusted": "It is not protected; if it is real, pin its operator's key",
 }

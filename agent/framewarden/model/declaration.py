@@ -30,7 +30,8 @@ class Held(Model):
     id: Name
     wholly: bool = Field(description="False: earlier terms of that station are accepted.")
     firm: bool = Field(
-        default=False, description="The sender heard it arrive, before trusting its key."
+        default=False,
+        description="The sender heard nothing of it, trusted or not, until its own terms were out.",
     )
 
     @property

@@ -56,9 +56,7 @@ def neighbours(
     done = f"{name} of {owners[0]} is {verb.removesuffix('e')}ed"
     print(done + ", but it holds us pending too, so both yield" * answer.get("both_yield", False))
     if answer.get("may_be_on_air"):
-        print(
-            "Its daemon seems to be running. If so it comes back, as a newcomer, when next heard."
-        )
+        print("Its daemon seems to be running. If so, it comes back when it is next heard.")
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:

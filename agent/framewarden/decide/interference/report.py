@@ -39,10 +39,9 @@ class StationReport:
             return f"power cap {floor_dbm(result.power_cap_dbm):.1f} dBm, set by the licence"
         text = f"power cap {floor_dbm(result.power_cap_dbm):.1f} dBm, set by {path.label}"
         if result.share.fraction < 0.995:
-            text += (
-                f" ({result.share.claimants} stations share that allowance, "
-                f"and ours is {100 * result.share.fraction:.3g}% of it)"
-            )
+            who = f"{count} stations" if (count := result.share.claimants) > 1 else "others"
+            percent = 100 * result.share.fraction
+            text += f" ({who} share that allowance, and ours is {percent:.3g}% of it)"
         return text
 
     def violations(self) -> list[str]:

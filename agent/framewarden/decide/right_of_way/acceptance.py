@@ -105,7 +105,7 @@ class Acceptance:
         self._heard.changed.add(key)
 
     def forget(self, key: StationKey) -> None:
-        """One that our operator removes is a newcomer if it comes back."""
+        """So that it is a newcomer if it comes back."""
         self._keep(key, None)
 
     def make_senior(self) -> None:
@@ -149,7 +149,7 @@ class Acceptance:
         if declared is None:
             self._gone(key, standing, now_s)
         else:
-            standing = self._introduced(key, standing)
+            standing = self._introduced(key, standing, declared)
             before = self._present.get(key)
             present = self._present[key] = self._should_be(declared.intended, standing.terms)
             changes = self._differences(before.station, present.station) if before else []
@@ -169,7 +169,7 @@ class Acceptance:
         terms = ((e.station, e.timing_bound_ns) if isinstance(e, OnAir) else e for e in entries)
         return tuple(terms)
 
-    def _introduced(self, key: StationKey, standing: Standing) -> Standing:
+    def _introduced(self, key: StationKey, standing: Standing, declared: Bounded) -> Standing:
         """Who was there first is about the air. When its key was pinned does not count."""
         if (told := self._heard.introductions.pop(key, None)) is None:
             return standing
@@ -177,10 +177,12 @@ class Acceptance:
             self._seniority.fall_behind(key, told.stage)
         if key in self.standings:
             return standing
-        if told.first is None:
-            return Standing(came_after_us=told.came_after_us)
+        # With no record, its word counts as it did before the upgrade, or it would be worse off.
+        first = declared if told.is_undated and self._seniority.is_held_by(declared) else None
+        if (first := self._bounds.apply(told.first) if told.first else first) is None:
+            return Standing(came_after_us=told.came_after_us, was_overheard=True)
         self.events.append((key, "accepted", f"rule 3: {rules.BECAUSE['first']}"))
-        terms = self._should_be(self._bounds.apply(told.first).intended, None).station
+        terms = self._should_be(first.intended, None).station
         return Standing(
             why="priority" if self._seniority.is_outranked_by(terms) else "first", terms=terms
         )
@@ -216,7 +218,8 @@ class Acceptance:
                 self._consents.behind(old),
             )
         if why is None:
-            return old
+            is_seen_to_come = key not in self.standings and not (old.was_overheard or old.why)
+            return old.model_copy(update={"came_after_us": True}) if is_seen_to_come else old
         if not self._seniority.is_new:
             self.events.append((key, "accepted", f"rule 3: {rules.BECAUSE[why]}"))
         lent = (consent.digest, consent.ends_unix_s) if consent and why == "signed" else ()
@@ -269,7 +272,7 @@ class Acceptance:
             we_hold_it=standing.terms is None,
             it_holds_us=self._seniority.is_held_by(heard),
             it_enforces=heard.enforcing,
-            we_know=standing.came_after_us and not heard.is_firm,
+            we_know=standing.came_after_us and standing.was_overheard and not heard.is_firm,
         )
         self.failing.pop(key, None)
         actual, terms = heard.on_air, self._bounds.terms_with(key[0])

@@ -1,15 +1,14 @@
 """Rule 8: which low DUs need somebody here to act, and which the other rules have settled."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from framewarden.decide.interference.result import PathKey, StationInterference, Summed
+from framewarden.decide.right_of_way.rules import ITS_OWN_RIGHT
 from framewarden.model.station import StationKey
 
 if TYPE_CHECKING:
     from framewarden.decide.right_of_way.assessment import RightOfWay
-
-# Our operator, or the order of arrival, has given it a right to its terms.
-_RIGHTS = ("first", "signed", "operator", "priority")
 
 
 class Conflicts(NamedTuple):
@@ -21,8 +20,10 @@ class Conflicts(NamedTuple):
         return bool(self.paths or self.summed)
 
 
-def conflicts(rights: "RightOfWay", station: str) -> tuple[Conflicts, Conflicts]:
-    """The open ones, and the settled ones."""
+def conflicts(
+    rights: "RightOfWay", station: str, agreed_by: Collection[str]
+) -> tuple[Conflicts, Conflicts]:
+    """The open ones, and the settled ones. `agreed_by`: the operators that consent to its site."""
     result, scene = rights.interference.stations[station], rights.scene
     paths, summed = result.violated_paths, result.summed
     pairs = zip(scene.ours, scene.healthy, strict=True)
@@ -31,7 +32,8 @@ def conflicts(rights: "RightOfWay", station: str) -> tuple[Conflicts, Conflicts]
     judge = _Judge(rights, result)
     found = Conflicts([], []), Conflicts([], [])
     for path in paths:
-        found[judge.is_settled(path)].paths.append(path)
+        is_agreed = path[2] == "outgoing" and path[0][0] in agreed_by
+        found[is_agreed or judge.is_settled(path)].paths.append(path)
     for each in summed:
         shares = (key for key, fraction in each.shares if fraction)
         found[all(map(judge.must_be_borne, shares))].summed.append(each)
@@ -48,6 +50,8 @@ class _Judge:
 
     def is_settled(self, path: PathKey) -> bool:
         key, _, direction = path
+        if key in self._acceptance.contested:  # one of the two has to accept the other
+            return False
         if direction == "outgoing":
             is_at_fault = key in self._rights.table.at_fault
             return is_at_fault or self._must_yield(key) or self._result.is_cut_for(key)
@@ -62,7 +66,9 @@ class _Judge:
         if standing and key in self._acceptance.pending:
             return standing.order == "refused"
         rank = self._rank_over_us(key)
-        return rank > 0 or (rank == 0 and bool(standing and standing.why in _RIGHTS))
+        return rank > 0 or (
+            rank == 0 and bool(standing and standing.why in (*ITS_OWN_RIGHT, "operator"))
+        )
 
     def _must_yield(self, key: StationKey) -> bool:
         standing = self._acceptance.standings.get(key)

@@ -57,6 +57,7 @@ BECAUSE: dict[Why, str] = {
     "own": "it is our own operator's",
     "all": "enforcement.accept is all",
 }
+ITS_OWN_RIGHT = ("first", "signed", "priority")
 KEEPS_ITS_PLACE_S = 30 * 86_400
 NOTHING_DB = 0.01
 
@@ -105,7 +106,8 @@ def may_refuse(why: Why | None) -> bool:
 def both_yield(*, we_hold_it: bool, it_holds_us: bool, it_enforces: bool, we_know: bool) -> bool:
     """Two enforcing sites never both refuse to yield.
 
-    `we_know`: we heard it arrive, and it does not say the same of us. It then yields alone.
+    `we_know`: we heard it arrive before we had its card, and it is not as sure of us, so that its
+    word may rest only on the order of cards. It then yields alone.
     """
     return we_hold_it and it_holds_us and it_enforces and not we_know
 

@@ -12,11 +12,14 @@ from framewarden.model.on_air import OnAir
 from framewarden.model.site import Site
 from framewarden.model.station import Station, StationKey
 
+UNDATED = -1  # as a stage: the first connection after an upgrade
+
 
 class Introduction(NamedTuple):
     """What is proved of a station from the time before its key was trusted."""
 
     came_after_us: bool
+    is_undated: bool  # it was there when we upgraded from a release that kept no such record
     first: Declaration | None  # from before any terms of ours
     stage: int | None  # ours, when its present terms were first heard
 
@@ -53,6 +56,8 @@ class Seniority:
     @property
     def stage(self) -> int:
         """How many sets of our terms have reached the broker."""
+        if any(own.published and not own.stage for own in self._own.values()):
+            return UNDATED
         stages = [own.stage - 1 for own in self._own.values() if not own.published]
         latest = max((own.stage for own in self._own.values()), default=0)
         return 0 if self.is_new else min(stages, default=latest)

@@ -30,7 +30,8 @@ class Standing(Model):
     order: Literal["accepted", "refused"] | None = None  # our operator's, until its terms change
     order_on: Station | None = None
     consent: str | None = None  # the digest of the proposal on which "signed" rests
-    came_after_us: bool = False  # as we heard for ourselves, before its key was trusted
+    came_after_us: bool = False  # nothing was heard of it until our own terms were published
+    was_overheard: bool = False  # before its key was trusted
 
     def accepting(
         self,
@@ -55,7 +56,9 @@ class Standing(Model):
     def taken_back(self) -> "Standing":
         """With the terms that it had before these, if any."""
         before = self.earlier[-1].terms if self.earlier else None
-        kept = {"earlier": self.earlier[:-1], "came_after_us": self.came_after_us}
+        kept = {"earlier": self.earlier[:-1]} | self.model_dump(
+            include={"came_after_us", "was_overheard"}
+        )
         return Standing(why=before and "first", terms=before).model_copy(update=kept)
 
 

@@ -38,6 +38,9 @@ def _because(rights: "RightOfWay", station: str, ruling: Ruling) -> str:
         why = f"{station}'s present terms came after its own, or rank below them"
     else:
         why = BECAUSE[standing.why if standing and standing.why else "listed"]
+    is_held = any(each.station == station and each.held_by for each in rights.scene.newcomers)
+    if is_held and ruling.share and ruling.share.fraction < 0.995:
+        why += f", and {station} came later than others, so it takes only what they leave"
     return f"rule {ruling.rule}: {why}; nobody is at fault"
 
 
@@ -97,15 +100,26 @@ def alarms(rights: "RightOfWay") -> list[Alarm]:
     acceptance, pending = rights.acceptance, {}
     for key in acceptance.pending:
         if key in acceptance.contested:
-            pending[key] = ["it holds us pending too, so both yield until one accepts the other"]
+            pending[key] = ["it holds us pending too, so by rule 3 both yield"]
         elif acceptance.standings[key].order != "refused":
-            pending[key] = [*changes_of(rights, key), _cost_text(rights, key)]
+            pending[key] = [
+                *changes_of(rights, key),
+                "by rule 3 it must yield",
+                _cost_text(rights, key),
+            ]
     differing = {
         key: changes
         for key in acceptance.listed
         if key not in acceptance.pending and (changes := changes_of(rights, key))
     }
+    yielded_to = (ruling.yield_to for ruling in rights.rulings.values())
+    stalled = {
+        key: ["each holds the other pending, and our cap is lowered for it"]
+        for key in acceptance.contested.intersection(yielded_to)
+        if acceptance.standings[key].order != "refused"
+    }
     return [
+        *about_neighbours("both_yield", stalled, rights.site.contacts),
         *about_neighbours("neighbour_pending", pending, rights.site.contacts),
         *about_neighbours("neighbour_differs", differing, rights.site.contacts),
     ]

@@ -9,7 +9,7 @@ from typing import Literal
 
 from pydantic_core import from_json, to_json
 
-from framewarden.decide.right_of_way.seniority import Introduction
+from framewarden.decide.right_of_way.seniority import UNDATED, Introduction
 from framewarden.exchange.neighbours.rate_limit import Allowance
 from framewarden.exchange.rows import OVERHEARD_ROW, row_name, saved_under
 from framewarden.exchange.trust.signing import Keyring
@@ -34,6 +34,7 @@ class Overheard(Model):
     terms: str  # their digest
     stage: int  # how many sets of our own terms had reached the broker by then
     first: str | None = None  # an earlier one, from before any had
+    is_undated: bool = False
 
     @property
     def earliest(self) -> str | None:
@@ -71,18 +72,22 @@ class OverheardStations:
                 "stage": stage,
             }
             first = old.earliest if old and stage else None
-            self._keep(Overheard.model_validate({"key": key, "first": first, **told}))
+            earlier = {"first": first, "is_undated": old.is_undated if old else stage == UNDATED}
+            self._keep(Overheard.model_validate({"key": key, **told, **earlier}))
 
     def introduce(self, message: Opened, keyring: Keyring | None) -> Introduction | None:
         """What was overheard proves, once a declaration or a withdrawal is trusted."""
         overheard = self._drop((message.topic.operator, message.topic.names[0]))
         if overheard is None or message.envelope.type != "declaration":
             return None
-        earliest = overheard.earliest
+        earliest, undated = overheard.earliest, overheard.is_undated
+        first = _proved(earliest, message, keyring) if earliest else None
         is_same = overheard.terms == _digest(message.envelope.body.get("station"))
-        is_same = is_same and bool(_verified(overheard.message, overheard, keyring))
-        first = _verified(earliest, overheard, keyring) if earliest else None
-        return Introduction(earliest is None, first, overheard.stage if is_same else None)
+        is_dated = (
+            is_same and overheard.stage != UNDATED and _proved(overheard.message, message, keyring)
+        )
+        stage = overheard.stage if is_dated else None
+        return Introduction(not (earliest or undated), undated, first, stage)
 
     def unsaved(self) -> RowChanges:
         keys, self._unsaved = self._unsaved, set()
@@ -112,15 +117,29 @@ class OverheardStations:
         return overheard
 
 
-def _verified(message: str, overheard: Overheard, keyring: Keyring | None) -> Declaration | None:
-    if (topic := Topic.parse(overheard.topic)) is None:
-        return None
-    try:
-        body = open_message(topic, message.encode(), keyring).envelope.body
+def _proved(text: str, trusted: Opened, keyring: Keyring | None) -> Declaration | None:
+    """An earlier message of a station that is trusted now."""
+    with suppress(Dropped):
+        try:
+            body = open_message(trusted.topic, text.encode(), keyring).envelope.body
+        except Dropped as drop:
+            if drop.reason not in ("unknown_key", "retired_key") or not _is_vouched_for(
+                text, trusted
+            ):
+                return None
+            body = trusted.envelope.body
         declaration = validated(Declaration, body)
-    except Dropped:
-        return None
-    return declaration if declaration.station.key == overheard.key else None
+        if declaration.station.key == (trusted.topic.operator, *trusted.topic.names):
+            return declaration
+    return None
+
+
+def _is_vouched_for(text: str, trusted: Opened) -> bool:
+    """We never had the key that signed it. But its successor names that key, and says the same."""
+    earlier, handovers = from_json(text), from_json(trusted.payload).get("handovers")
+    former_keys = [each[:16] for each in handovers.split()] if isinstance(handovers, str) else []
+    is_same = earlier["body"]["station"] == trusted.envelope.body.get("station")
+    return is_same and earlier.get("key") in former_keys
 
 
 def _digest(station: object) -> str:

@@ -34,6 +34,7 @@ function block(neighbour, found) {
     "div.neighbour",
     h("h3", nameOf(neighbour.id), h("small", nameOf(neighbour.operator)), h("small", distance)),
     h("p.tags", tags(neighbour, found)),
+    neighbour.contact && h("p.muted", "☎ ", h("bdi", neighbour.contact)),
     h(
       "table.du",
       h("tr", h("td"), KINDS.map(ends).map(([from, to]) => h("th", from, h("br"), `→ ${to}`))),
