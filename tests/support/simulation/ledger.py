@@ -41,7 +41,7 @@ class Ledger:
     reading: object = None  # the last good one
     frame_at_cut: dict | None = None
     tells_frame_off: bool = False
-    may_hide_db: float = 0  # of a cut whose record is lost
+    may_hide_db: float = 0  # of a cut whose record is lost, or that lands out of turn
     switched_off: bool = False  # by the gateway
     # The neighbours.
     heard: dict = field(default_factory=dict)
@@ -121,5 +121,6 @@ class Ledger:
 def _intended(declaration):
     station, meant = declaration["station"], declaration["intended"]
     if meant:
-        station |= {"position": meant["position"], "carrier": station["carrier"] | meant["channel"]}
+        station |= {key: meant[key] for key in ("position", "airborne_handset_height_m")}
+        station |= {"carrier": station["carrier"] | meant["channel"]}
     return station | {"frame": SYNCHRONOUS}

@@ -124,7 +124,9 @@ def mend_station(story, gateway, _):
     gateway.radio.mend()
 
 
-def writes(story, gateway, _, manner):
+def writes(story, gateway, ledger, manner):
+    if manner in ("late", "undo"):
+        ledger.may_hide_db = _WELL_BELOW_DB
     gateway.radio.writes = manner
 
 
