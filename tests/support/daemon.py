@@ -1,6 +1,7 @@
 """A real `framewarden run` process, seen as its users see it."""
 
 import json
+import os
 import signal
 import sys
 import urllib.error
@@ -58,7 +59,8 @@ class Daemon:
     def start(self, *, wait=True, program=("-m", "framewarden"), **popen):
         command = [sys.executable, *program, "run", self.site_file]
         # A test that does not wait may be about the start itself, so it gets a new interpreter.
-        fork = wait and program == ("-m", "framewarden") and not popen
+        fork = "PYTEST_CURRENT_TEST" in os.environ  # a benchmark must measure a whole start
+        fork &= wait and program == ("-m", "framewarden") and not popen
         process = running(command, self.folder / "log", fork=fork, **popen)
         self.process = self._stack.enter_context(process)
         if wait:
