@@ -81,6 +81,7 @@ class Service:
         while await self._reload_wanted.wait():
             self._reload_wanted.clear()
             monitor.reloads_begun += 1
+            gc.disable()  # each collection stops every thread, and a reload would set off several
             try:
                 await self._reload()
                 monitor.reload_problem = None
@@ -89,6 +90,8 @@ class Service:
             except Exception as error:  # the next file may load, and the stations need us now
                 log.exception("the reload failed")
                 monitor.reload_problem = f"the reload failed ({type(error).__name__}); see the log"
+            finally:
+                gc.enable()
             monitor.reloads_ended += 1
             monitor.update_site_alarms()
 
