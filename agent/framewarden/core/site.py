@@ -282,7 +282,7 @@ class SiteCore:
         """Not yet reviewed."""
         rights, answers = RightOfWay(site, rows, table), list(self.agreements.answered.values())
         rights.acceptance.take_answers(answers, _today(stations))
-        rights.acceptance.memory_lost = self.incomplete not in (None, OUT_OF_DATE)
+        rights.acceptance.memory_lost = self._has_lost_memory
         for state in stations.values():
             rights.acceptance.owed.update(k for k in state.cut.cut_for if not table.has_heard(k))
             _place(rights, state)
@@ -316,13 +316,17 @@ class SiteCore:
         self.stations[name], effects = controller.step(self.stations[name], event, now)
         self._effects += [(name, effect) for effect in effects]
 
+    @property
+    def _has_lost_memory(self) -> bool:
+        return self.incomplete not in (None, OUT_OF_DATE)
+
     def _taken(self) -> Effects:
         effects, self._effects = self._effects, []
         return effects
 
     def _reassess(self, now: Moment, *, is_news: bool, again: int = 0) -> None:
         rights, before = self.rights, self.rights.rulings
-        rights.acceptance.memory_lost = self.incomplete not in (None, OUT_OF_DATE)
+        rights.acceptance.memory_lost = self._has_lost_memory
         rights.acceptance.take_answers(self.agreements.answered.values(), _today(self.stations))
         is_told = self.link.connected and all(s.place.was_checked for s in self.stations.values())
         changes: dict[StationKey, str] = {}

@@ -58,8 +58,12 @@ def inhibits(state: "StationState") -> list[Inhibit]:
         for kind, reason in reasons.items()
         if reason
     ]
-    moving = move.id if move and move.is_under_way else None
-    return [*ordered(state.orders, moving), *found]
+    return [*ordered(state.orders, _moving(state)), *found]
+
+
+def _moving(state: "StationState") -> str | None:
+    move = state.place.move
+    return move.id if move and move.is_under_way else None
 
 
 def ordered(orders: Sequence[Order], moving: str | None) -> Iterator[Inhibit]:
@@ -88,10 +92,9 @@ def cap_unmet(
 
 
 def constraints_of(state: "StationState") -> Constraints:
-    mode, ceiling_dbm, move = state.setup.mode, state.place.ceiling_dbm, state.place.move
-    moving = move.id if move and move.is_under_way else None
+    mode, ceiling_dbm = state.setup.mode, state.place.ceiling_dbm
     found = tuple(inhibits(state))
-    return Constraints(mode, state.cap_dbm, ceiling_dbm, state.orders, found, moving)
+    return Constraints(mode, state.cap_dbm, ceiling_dbm, state.orders, found, _moving(state))
 
 
 def mandate(constraints: Constraints, cut: CutRecord, reading: Reading | None) -> Mandate:
@@ -125,8 +128,11 @@ def mandate(constraints: Constraints, cut: CutRecord, reading: Reading | None) -
 
 def needs_approval(state: "StationState") -> bool:
     """It is above its cap, and may be neither cut so deep nor switched on as it is."""
+    return _needs_approval(state, mandate(constraints_of(state), state.cut, state.reading))
+
+
+def _needs_approval(state: "StationState", allowed: Mandate) -> bool:
     reading, limits = state.reading, (state.station.carrier.power_dbm, state.setup.enforcement)
-    allowed = mandate(constraints_of(state), state.cut, reading)
     if not (reading and is_over(state.observed.power_dbm, allowed.cap_dbm, reading.controls.power)):
         return False
     return is_too_deep(state.cut, reading, allowed, *limits)
@@ -137,7 +143,7 @@ def returns_to_dbm(state: "StationState") -> float | None:
     cut, allowed = state.cut, mandate(constraints_of(state), state.cut, state.reading)
     if not (cut.is_cut and allowed.may_restore and (allowed.enforcing or allowed.ordered_back)):
         return None
-    if state.reading is None or needs_approval(state):
+    if state.reading is None or _needs_approval(state, allowed):
         return None
     most_dbm = floor_dbm(
         min(each for each in (allowed.cap_dbm, cut.original_dbm) if each is not None)
